@@ -1,0 +1,168 @@
+package spot
+
+import "strings"
+
+// readBody reads what stands between the spotted call and the time: a
+// skimmer's report, or a person's comment.
+func (s *Spot) readBody(body string) {
+	if strings.HasSuffix(s.Spotter, "#") {
+		s.Comment = s.readReport(body)
+		return
+	}
+	// A long skimmer call loses its -#, so a flawless report counts as one.
+	report := *s
+	if report.readReport(body) == "" && report.SNR.Known && report.Type != OtherType {
+		*s = report
+		return
+	}
+	s.Comment = trimEnd(skipSpaces(body))
+}
+
+// readReport reads "MODE n dB [n WPM | n BPS | GRID] TYPE" in the spellings of
+// the relays and the clusters, and returns the words that it has no field for.
+func (s *Spot) readReport(body string) (comment string) {
+	mode, rest := nextWord(body)
+	s.Mode = modeOf(mode)
+	s.SNR, rest = cutSNR(rest)
+	if s.Mode == UnknownMode && !s.SNR.Known {
+		rest = body
+	} else if s.Mode == UnknownMode && mode != "OTHER" {
+		comment = mode
+	}
+	for {
+		var word string
+		if word, rest = nextWord(rest); word == "" {
+			break
+		}
+		if isDigit(word[0]) {
+			if after, ok := s.readSpeed(word, rest); ok {
+				rest = after
+				continue
+			}
+		} else if after, ok := s.readType(word, rest); ok {
+			rest = after
+			continue
+		} else if s.Grid == "" && isGrid(word) {
+			s.Grid = strings.ToUpper(word)
+			continue
+		}
+		if comment != "" {
+			comment += " "
+		}
+		comment += word
+	}
+	// BPSK names the family; the rate tells which member.
+	if s.Mode == PSK31 && !strings.HasSuffix(mode, "31") {
+		switch s.Baud.Value {
+		case 62, 63:
+			s.Mode = PSK63
+		case 125:
+			s.Mode = PSK125
+		}
+	}
+	return comment
+}
+
+func modeOf(word string) Mode {
+	switch strings.ToUpper(word) {
+	case "CW":
+		return CW
+	case "RTTY":
+		return RTTY
+	case "FT8":
+		return FT8
+	case "FT4":
+		return FT4
+	case "PSK31", "BPSK31", "BPSK", "PSK":
+		return PSK31
+	case "PSK63", "BPSK63":
+		return PSK63
+	case "PSK125", "BPSK125":
+		return PSK125
+	}
+	return UnknownMode
+}
+
+// cutSNR reads "24 dB", "39dB", "- 5 DB" and the garbled "7 d dB".
+func cutSNR(text string) (Reading, string) {
+	rest, sign := skipSpaces(text), 1
+	if rest != "" && (rest[0] == '-' || rest[0] == '+') {
+		if rest[0] == '-' {
+			sign = -1
+		}
+		rest = skipSpaces(rest[1:])
+	}
+	value, digits := leadingNumber(rest)
+	unit, rest := nextWord(rest[digits:])
+	if unit == "d" {
+		unit, rest = nextWord(rest)
+	}
+	if digits == 0 || digits > 3 || !is(unit, "DB") {
+		return Reading{}, text
+	}
+	return Known(sign * value), rest
+}
+
+// readSpeed reads "26 WPM", "26WPM" or "45 BPS", where word starts with a digit.
+func (s *Spot) readSpeed(word, rest string) (after string, ok bool) {
+	value, digits := leadingNumber(word)
+	unit := word[digits:]
+	if unit == "" {
+		unit, rest = nextWord(rest)
+	}
+	switch {
+	case is(unit, "WPM") && !s.WPM.Known:
+		s.WPM = Known(value)
+	case is(unit, "BPS") && !s.Baud.Known:
+		s.Baud = Known(value)
+	default:
+		return "", false
+	}
+	return rest, true
+}
+
+func (s *Spot) readType(word, rest string) (after string, ok bool) {
+	switch {
+	case s.Type != OtherType:
+		return "", false
+	case is(word, "CQ"):
+		s.Type = CQ
+	case is(word, "DX"):
+		s.Type = DX
+	case is(word, "BEACON"), is(word, "BCN"):
+		s.Type = Beacon
+	case is(word, "NCDXF"):
+		s.Type = NCDXFBeacon
+		if second, after := nextWord(rest); is(second, "B") || is(second, "BCN") || is(second, "BEACON") {
+			rest = after
+		}
+	default:
+		return "", false
+	}
+	return rest, true
+}
+
+// is compares word, in any case, with a keyword of capital letters.
+func is(word, keyword string) bool {
+	if len(word) != len(keyword) {
+		return false
+	}
+	for i := range len(word) {
+		if word[i]&^0x20 != keyword[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// isGrid takes locators of four or six characters, except FT8's sign-off RR73.
+func isGrid(word string) bool {
+	if len(word) != 4 && len(word) != 6 {
+		return false
+	}
+	letters := func(pair string, last byte) bool {
+		return pair[0]&^0x20-'A' <= last-'A' && pair[1]&^0x20-'A' <= last-'A'
+	}
+	return letters(word, 'R') && isDigit(word[2]) && isDigit(word[3]) &&
+		(len(word) == 4 || letters(word[4:], 'X')) && !strings.EqualFold(word, "RR73")
+}
