@@ -1,0 +1,124 @@
+package derived
+
+import (
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/track"
+)
+
+const (
+	hour = 3_600_000
+	day  = 24 * hour
+
+	// A block ends with its UTC day, or with the hour once it has hourlyPoints,
+	// or at maxBlockPoints. Cutting by the clock means that a change moves no
+	// boundary beyond its day.
+	hourlyPoints   = 1024
+	maxBlockPoints = 16_384
+)
+
+// levels are the lines of a block, finest first.
+var levels = [...]struct {
+	table, column string
+	tolerance     float64 // metres that the line may stray from the track
+	grid          int64   // to which its places are rounded, in degrees × 1e7
+}{{"track_details", "fine", 2, 100}, {"track_blocks", "medium", 18, 1000}, {"track_blocks", "coarse", 75, 4000}}
+
+// block is a row of track_blocks with its row of track_details.
+type block struct {
+	first, last, from int64
+	begins, final     int64
+	box               track.Box
+	summary           []byte
+	lines             [len(levels)][]byte
+	patches, state    []byte
+}
+
+const bothTables = "track_blocks NATURAL JOIN track_details"
+
+// The columns of both tables, those of track_blocks only, and those of track_details only.
+var (
+	sharedColumns = []string{"first_ms", "west_e7", "south_e7", "east_e7", "north_e7"}
+	blockColumns  = []string{"last_ms", "from_ms", "begins", "final", "summary", "medium", "coarse", "state"}
+	detailColumns = []string{"fine", "patches"}
+)
+
+// fields are in the order of the three lists of columns, and so are values.
+func (b *block) fields() []any {
+	return []any{&b.first, &b.box.West, &b.box.South, &b.box.East, &b.box.North,
+		&b.last, &b.from, &b.begins, &b.final, &b.summary, &b.lines[1], &b.lines[2], &b.state,
+		&b.lines[0], &b.patches}
+}
+
+func (b *block) values() (shared, own, details []any) {
+	return []any{b.first, b.box.West, b.box.South, b.box.East, b.box.North},
+		[]any{b.last, b.from, b.begins, b.final, b.summary, b.lines[1], b.lines[2], b.state},
+		[]any{b.lines[0], b.patches}
+}
+
+// builder turns fixes into blocks.
+type builder struct {
+	tracer  track.Tracer
+	open    block
+	points  int
+	summary track.Summary
+	paths   track.Paths
+	patcher track.Patcher
+}
+
+// newBuilder resumes from a block's state, or starts a history if it is nil.
+func newBuilder(state []byte) (*builder, error) {
+	b := new(builder)
+	b.tracer.Emit = func(l *track.Leg) {
+		b.summary.Add(l)
+		b.paths.Add(l)
+	}
+	if state == nil {
+		return b, nil
+	}
+	return b, damaged(b.tracer.Restore(state))
+}
+
+// endsBefore reports whether a fix at ms belongs to the next block.
+func (b *builder) endsBefore(ms int64) bool {
+	last := b.open.last
+	return b.points > 0 && ms > last &&
+		(ms/day != last/day || b.points >= hourlyPoints && ms/hour != last/hour || b.points >= maxBlockPoints)
+}
+
+func (b *builder) add(f *track.Fix) {
+	if b.points == 0 {
+		b.open = block{first: f.Time, from: min(f.Time, b.tracer.Horizon()), state: b.tracer.State()}
+	}
+	b.points++
+	b.open.last = f.Time
+	b.tracer.Add(*f)
+	b.patcher.Add(f)
+}
+
+// close returns the open block.
+func (b *builder) close(final bool) block {
+	out := b.open
+	if final {
+		out.final = 1
+		b.tracer.Flush()
+	}
+	if slices.ContainsFunc(b.summary.Episodes, func(e track.Episode) bool { return e.First }) {
+		out.begins = 1
+	}
+	for _, e := range b.summary.Episodes {
+		out.box = out.box.Union(e.Box)
+	}
+	for _, p := range b.patcher.Patches {
+		out.box = out.box.Union(p.Box)
+	}
+	for n, level := range levels {
+		for i := range b.paths {
+			b.paths[i].Simplify(level.tolerance)
+		}
+		out.lines[n] = b.paths.Encode(level.grid)
+	}
+	out.summary, out.patches = b.summary.Encode(), track.EncodePatches(b.patcher.Patches)
+	b.points, b.summary, b.paths, b.patcher = 0, track.Summary{}, nil, track.Patcher{}
+	return out
+}

@@ -1,0 +1,203 @@
+package derived
+
+import (
+	"context"
+	"iter"
+
+	"github.com/uptrace/bun"
+
+	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// Pages of blocks start small, as a day has few, and grow to this.
+const firstBlocks, mostBlocks = 8, 256
+
+// selection says which blocks to read, and what of them.
+type selection struct {
+	table       string
+	keys        storage.Range // of first_ms
+	only        []int64       // unless nil, the only first_ms
+	box         track.Box     // unless empty, only the blocks that touch it
+	newestFirst bool
+	columns     string // first_ms among them
+	fields      func(*block) []any
+}
+
+// blocks holds no connection while the caller works.
+func (s *Store) blocks(ctx context.Context, deviceID int64, sel selection) iter.Seq2[*block, error] {
+	query := `SELECT ` + sel.columns + ` FROM ` + sel.table + ` WHERE device_id = ?0 AND first_ms >= ?1 AND first_ms < ?2`
+	if !sel.box.Empty() {
+		query += ` AND south_e7 <= ?7 AND north_e7 >= ?5 AND (west_e7 <= ?6 AND east_e7 >= ?4 OR west_e7 + ?8 <= ?6 OR east_e7 - ?8 >= ?4)`
+	}
+	limit := firstBlocks
+	if sel.only != nil {
+		query, limit = query+` AND first_ms IN (?9)`, mostBlocks
+	}
+	query += ` ORDER BY first_ms`
+	if sel.newestFirst {
+		query += ` DESC`
+	}
+	query += ` LIMIT ?3`
+	return func(yield func(*block, error) bool) {
+		var (
+			page []block
+			b    block
+		)
+		for keys, limit := sel.keys, limit; ; limit = min(4*limit, mostBlocks) {
+			page = page[:0]
+			args := []any{deviceID, keys.From, keys.To, limit, sel.box.West, sel.box.South, sel.box.East, sel.box.North, int64(track.Turn), bun.List(sel.only)}
+			if err := s.query(ctx, query, args, sel.fields(&b), func() error { page = append(page, b); return nil }); err != nil {
+				yield(nil, err)
+				return
+			}
+			for i := range page {
+				if !yield(&page[i], nil) {
+					return
+				}
+			}
+			if len(page) < limit {
+				return
+			}
+			if sel.newestFirst {
+				keys.To = b.first
+			} else {
+				keys.From = b.first + 1
+			}
+		}
+	}
+}
+
+// keys returns the range of first_ms of the blocks that tell about r. A block
+// can tell about the time before its first position, but not after its last.
+func (s *Store) keys(ctx context.Context, deviceID int64, r storage.Range) (keys storage.Range, err error) {
+	err = s.lookup(ctx, `SELECT
+		COALESCE((SELECT first_ms FROM track_blocks WHERE device_id = ?0 AND first_ms <= ?1 ORDER BY first_ms DESC LIMIT 1), 0),
+		COALESCE((SELECT first_ms FROM track_blocks WHERE device_id = ?0 AND first_ms >= ?2 AND from_ms >= ?2 ORDER BY first_ms LIMIT 1), ?3)`,
+		[]any{deviceID, r.From, r.To, int64(track.MaxTime)}, &keys.From, &keys.To)
+	return keys, err
+}
+
+// summarized yields blocks with their summaries.
+func (s *Store) summarized(ctx context.Context, deviceID int64, keys storage.Range) iter.Seq2[*block, error] {
+	return s.blocks(ctx, deviceID, selection{table: "track_blocks", keys: keys, columns: "first_ms, last_ms, from_ms, summary",
+		fields: func(b *block) []any { return []any{&b.first, &b.last, &b.from, &b.summary} }})
+}
+
+// Episodes yields, whole and in time order, the trips and stays that overlap r.
+// Like the other reads, it gives what the last refresh left.
+func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) iter.Seq2[track.Episode, error] {
+	return func(yield func(track.Episode, error) bool) {
+		// Start at a block where an episode begins, before the one that holds r.From.
+		keys := storage.AllTime
+		if err := s.lookup(ctx, `SELECT first_ms FROM track_blocks WHERE device_id = ?0 AND begins = 1 AND last_ms < ?1 AND first_ms < ?1
+			ORDER BY first_ms DESC LIMIT 1`, []any{deviceID, r.From}, &keys.From); err != nil {
+			yield(track.Episode{}, err)
+			return
+		}
+		var (
+			open    track.Episode
+			summary track.Summary
+		)
+		finish := func() bool {
+			return !open.First || open.To.Time <= r.From && open.From.Time < r.From || yield(open, nil)
+		}
+		for b, err := range s.summarized(ctx, deviceID, keys) {
+			if err == nil {
+				err = damaged(summary.Decode(b.summary))
+			}
+			if err != nil {
+				yield(track.Episode{}, err)
+				return
+			}
+			for _, part := range summary.Episodes {
+				if !part.First && part.Stay == open.Stay && part.From.Time == open.To.Time {
+					open.Extend(&part)
+					continue
+				}
+				if !finish() || part.From.Time >= r.To {
+					return
+				}
+				open = part
+			}
+		}
+		finish()
+	}
+}
+
+// Summaries calls each, in time order, with summaries that together cover
+// exactly r. A summary is valid only during the call.
+func (s *Store) Summaries(ctx context.Context, deviceID int64, r storage.Range, each func(*track.Summary)) error {
+	keys, err := s.keys(ctx, deviceID, r)
+	if err != nil {
+		return err
+	}
+	var summary track.Summary
+	for b, err := range s.summarized(ctx, deviceID, keys) {
+		switch {
+		case err != nil:
+		case b.last < r.From:
+			continue
+		case b.from >= r.From && b.last < r.To:
+			err = damaged(summary.Decode(b.summary))
+		default:
+			summary = track.Summary{}
+			err = s.replay(ctx, deviceID, b.first, r, summary.Add)
+		}
+		if err != nil {
+			return err
+		}
+		each(&summary)
+	}
+	return nil
+}
+
+// Legs calls each with the legs in r, traced again from the positions.
+func (s *Store) Legs(ctx context.Context, deviceID int64, r storage.Range, each func(*track.Leg)) error {
+	keys, err := s.keys(ctx, deviceID, r)
+	if err != nil {
+		return err
+	}
+	for b, err := range s.summarized(ctx, deviceID, keys) {
+		if err == nil && b.last >= r.From {
+			err = s.replay(ctx, deviceID, b.first, r, each)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// replay gives a block's legs, cut to r.
+func (s *Store) replay(ctx context.Context, deviceID, first int64, r storage.Range, each func(*track.Leg)) error {
+	b := block{first: first}
+	err := s.lookup(ctx, `SELECT last_ms, final, state FROM track_blocks WHERE device_id = ? AND first_ms = ?`,
+		[]any{deviceID, first}, &b.last, &b.final, &b.state)
+	if err != nil || b.state == nil { // a refresh has just replaced the block
+		return err
+	}
+	var part track.Leg
+	tracer := track.Tracer{Emit: func(l *track.Leg) {
+		var ok bool
+		if part, ok = l.Clip(r.From, r.To); ok {
+			each(&part)
+		}
+	}}
+	if err := tracer.Restore(b.state); err != nil {
+		return damaged(err)
+	}
+	for f, err := range s.Fixes(ctx, deviceID, storage.Range{From: b.first, To: b.last + 1}) {
+		if err != nil {
+			return err
+		}
+		if min(f.Time, tracer.Horizon()) >= r.To {
+			return nil
+		}
+		tracer.Add(*f)
+	}
+	if b.final == 1 {
+		tracer.Flush()
+	}
+	return nil
+}

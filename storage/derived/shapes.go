@@ -1,0 +1,97 @@
+package derived
+
+import (
+	"context"
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// View says which shapes to read.
+type View struct {
+	storage.Range
+	Box       track.Box // empty for everywhere
+	Tolerance float64   // metres that lines may be off; 0 gives the finest stored
+	// Exact is for how many of the newest blocks the lines go through every
+	// position that counts, at the cost of tracing them again.
+	Exact int
+	// Distinct allows leaving out what only repeats, to within about ten metres,
+	// lines that are given.
+	Distinct bool
+
+	Line  func(track.Path)
+	Patch func(*track.Patch) // nil if they are not wanted
+}
+
+// Shapes gives a view the device's lines, cut to its range, and the patches
+// that touch it, newest first. Lines outside its box may come too. What is given
+// is valid only during the call.
+func (s *Store) Shapes(ctx context.Context, deviceID int64, v View) error {
+	keys, err := s.keys(ctx, deviceID, v.Range)
+	if err != nil {
+		return err
+	}
+	parts := []selection{v.selection(keys)}
+	if v.Distinct {
+		if parts, err = s.narrow(ctx, deviceID, parts[0], v.Range); err != nil {
+			return err
+		}
+	}
+	for _, sel := range parts {
+		if err := s.show(ctx, deviceID, sel, &v); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Store) show(ctx context.Context, deviceID int64, sel selection, v *View) error {
+	var (
+		paths   track.Paths
+		patches []track.Patch
+	)
+	for b, err := range s.blocks(ctx, deviceID, sel) {
+		if err != nil {
+			return err
+		}
+		if err := paths.Decode(b.lines[0], v.Box); err != nil {
+			return damaged(err)
+		}
+		if v.Exact > 0 && len(paths) > 0 {
+			v.Exact, paths = v.Exact-1, nil
+			if err := s.replay(ctx, deviceID, b.first, v.Range, paths.Add); err != nil {
+				return err
+			}
+		}
+		for _, p := range slices.Backward(paths) {
+			if part, ok := p.Clip(v.From, v.To); ok {
+				v.Line(part)
+			}
+		}
+		if patches, err = track.DecodePatches(patches[:0], b.patches, v.Box); err != nil {
+			return damaged(err)
+		}
+		for i := len(patches) - 1; i >= 0; i-- {
+			if p := &patches[i]; p.From < v.To && p.To >= v.From {
+				v.Patch(p)
+			}
+		}
+	}
+	return nil
+}
+
+// selection reads the coarsest lines that will do into each block's lines[0].
+func (v *View) selection(keys storage.Range) selection {
+	n := len(levels) - 1
+	for n > 0 && (levels[n].tolerance > v.Tolerance || v.Patch != nil) {
+		n--
+	}
+	sel := selection{table: levels[n].table, keys: keys, box: v.Box, newestFirst: true, columns: "first_ms, " + levels[n].column,
+		fields: func(b *block) []any { return []any{&b.first, &b.lines[0]} }}
+	if v.Patch != nil {
+		sel.columns += ", patches"
+		sel.fields = func(b *block) []any { return []any{&b.first, &b.lines[0], &b.patches} }
+	}
+	return sel
+}

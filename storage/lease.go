@@ -1,0 +1,185 @@
+package storage
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/wait"
+	"github.com/wavetrail/wavetrail/storage/pointer"
+)
+
+// A holder renews often, and stops its work if it has not managed to for
+// leaseGiveUp. A rival takes over once it has seen no renewal for leaseTerm.
+// Each measures on its own clock, so their clocks need not agree.
+const (
+	leaseRenew  = 2 * time.Second
+	leaseGiveUp = 8 * time.Second
+	leaseTerm   = 10 * time.Second
+	leasePoll   = 200 * time.Millisecond
+	// leaseLitter is when the pointer of a dead holder expires, if no rival came.
+	leaseLitter = 5 * time.Minute
+)
+
+var errLeaseLost = fault.New(fault.Retryable, "another process has taken over this work")
+
+type holder struct {
+	Host  string `json:"host"`
+	PID   int    `json:"pid"`
+	Token string `json:"token"`
+}
+
+// lease is a claim in a context; outer is the one that it was taken under.
+type lease struct {
+	key   string
+	value []byte
+	outer *lease
+}
+
+// leaseKey is per database: a lease fences only the writes to its own.
+type leaseKey struct{ db *DB }
+
+// Hold runs work while this process holds the named lease, waiting for it if
+// another has it. If the lease is lost, work's context ends, writes made with
+// that context fail, and work is run again once the lease is back. Hold
+// returns when work returns by itself, or ctx ends.
+func (db *DB) Hold(ctx context.Context, name string, work func(context.Context)) {
+	claim := db.newLease(ctx, name)
+	for db.contend(ctx, claim, work) != nil && wait.For(ctx, time.Second) {
+	}
+}
+
+// TryHold is Hold for work that someone is waiting on. It returns work's
+// error, and also fails where Hold would wait for the database to come back.
+func (db *DB) TryHold(ctx context.Context, name string, work func(context.Context) error) error {
+	var result error
+	if err := db.contend(ctx, db.newLease(ctx, name), func(ctx context.Context) { result = work(ctx) }); err != nil {
+		return err
+	}
+	return result
+}
+
+func (db *DB) newLease(ctx context.Context, name string) *lease {
+	host, _ := os.Hostname() // without one, rivals just wait out the term
+	value, _ := json.Marshal(holder{host, os.Getpid(), rand.Text()})
+	outer, _ := ctx.Value(leaseKey{db}).(*lease)
+	return &lease{LocalPrefix + "lease/" + name, value, outer}
+}
+
+// contend waits for the lease and runs work under it, once. It returns nil if
+// the lease lasted until work returned.
+func (db *DB) contend(ctx context.Context, claim *lease, work func(context.Context)) error {
+	var rival pointer.Pointer
+	since := time.Now()
+	for {
+		current, err := db.Pointers().Get(ctx, claim.key)
+		if err != nil && !errors.Is(err, fault.NotFound) {
+			return err
+		}
+		if current.Version != rival.Version || !bytes.Equal(current.Value, rival.Value) {
+			rival, since = current, time.Now()
+		}
+		if err != nil || bytes.Equal(current.Value, claim.value) || time.Since(since) > leaseTerm || db.holderDied(current.Value) {
+			began := time.Now()
+			switch err := db.claim(ctx, claim, current); {
+			case err == nil:
+				return db.runLeased(ctx, claim, began, work)
+			case !errors.Is(err, errLeaseLost):
+				return err
+			}
+		}
+		if !wait.For(ctx, leasePoll) {
+			return context.Cause(ctx)
+		}
+	}
+}
+
+// holderDied spares a restart after a crash the wait for its own old lease.
+// Only with SQLite are all holders known to be on one machine.
+func (db *DB) holderDied(value []byte) bool {
+	var h holder
+	host, err := os.Hostname()
+	if _, local := db.dialect.(*sqlite); !local || err != nil || json.Unmarshal(value, &h) != nil || h.Host != host {
+		return false
+	}
+	process, err := os.FindProcess(h.PID)
+	if err != nil {
+		return true
+	}
+	defer process.Release()
+	return errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone)
+}
+
+// claim takes or renews the lease, if it is still as it was seen. It compares
+// the holder too, as versions start again when a lease is released.
+func (db *DB) claim(ctx context.Context, claim *lease, seen pointer.Pointer) error {
+	return db.Write(ctx, pointerScope(claim.key), func(ctx context.Context, tx *Tx) error {
+		current, err := getPointer(ctx, tx, claim.key)
+		if err != nil && !errors.Is(err, fault.NotFound) {
+			return err
+		}
+		mine := bytes.Equal(current.Value, claim.value)
+		if !mine && (current.Version != seen.Version || !bytes.Equal(current.Value, seen.Value)) {
+			return errLeaseLost
+		}
+		return tx.putPointer(ctx, pointer.Pointer{Key: claim.key, Value: claim.value, Version: current.Version + 1, Expires: time.Now().Add(leaseLitter)})
+	})
+}
+
+func (db *DB) runLeased(ctx context.Context, claim *lease, began time.Time, work func(context.Context)) error {
+	held, cancel := context.WithCancelCause(context.WithValue(ctx, leaseKey{db}, claim))
+	defer cancel(nil)
+	giveUp := time.AfterFunc(leaseGiveUp-time.Since(began), func() { cancel(errLeaseLost) })
+	defer giveUp.Stop()
+
+	// Renewal outlasts ctx, for work that drains after it ends.
+	detached := context.WithoutCancel(ctx)
+	renewing, stopRenewing := context.WithCancel(detached)
+	renewed := make(chan struct{})
+	go func() {
+		defer close(renewed)
+		for wait.For(renewing, leaseRenew) {
+			began := time.Now()
+			if err := db.claim(detached, claim, pointer.Pointer{Version: -1}); err == nil {
+				giveUp.Reset(leaseGiveUp - time.Since(began))
+			} else if errors.Is(err, errLeaseLost) {
+				cancel(errLeaseLost)
+			}
+		}
+	}()
+	work(held)
+	stopRenewing()
+	<-renewed
+
+	// If this fails, rivals wait out the term.
+	_ = db.Write(detached, pointerScope(claim.key), func(ctx context.Context, tx *Tx) error {
+		_, err := tx.exec(ctx, `DELETE FROM pointers WHERE key = ? AND value = ?`, []byte(claim.key), claim.value)
+		return err
+	})
+	if cause := context.Cause(held); errors.Is(cause, errLeaseLost) {
+		return cause
+	}
+	return nil
+}
+
+// checkLeases is the fence: a write made under a lease commits only while that
+// lease is still held.
+func (tx *Tx) checkLeases(ctx, callers context.Context) error {
+	for claim, _ := callers.Value(leaseKey{tx.writer.db}).(*lease); claim != nil; claim = claim.outer {
+		var held int
+		err := tx.queryRow(ctx, `SELECT 1 FROM pointers WHERE key = ? AND value = ?`+tx.writer.db.dialect.shareLock(), []any{[]byte(claim.key), claim.value}, &held)
+		if errors.Is(err, sql.ErrNoRows) {
+			return errLeaseLost
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,168 @@
+package storage
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/track"
+)
+
+// MaxPerInstant is the most places that one device can have at one time.
+const MaxPerInstant = 10_000
+
+var positionColumns = []string{"device_id", "time_ms", "lat_e7", "lon_e7", "arrival", "imported",
+	"speed_kmh_e3", "altitude_m_e3", "course_deg_e3", "satellites", "hdop_e3", "fix_quality",
+	"accuracy_m_e3", "battery_pct_e3", "tracker_id", "extra"}
+
+// loggerColumns is how many of positionColumns a logger fills. Binding the
+// others' NULLs would be a fifth of an import's time.
+const loggerColumns = 12
+
+// AddPositions stores those of batch that the device does not have, and
+// returns their indexes. importID is the import that holds them, or 0 for a
+// live post. The write must have the device's scope; d is kept current.
+func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Position, importID int64) (added []int, err error) {
+	if len(batch) == 0 {
+		return nil, nil
+	}
+	times := make([]int64, len(batch))
+	for i := range batch {
+		times[i] = batch[i].Time
+	}
+	rising := slices.IsSorted(times)
+	slices.Sort(times)
+	times = slices.Compact(times)
+
+	var stored neighbours
+	if d.Points > 0 && times[0] <= d.Last && times[len(times)-1] >= d.First {
+		if stored, err = tx.neighbours(ctx, d.ID, times); err != nil {
+			return nil, err
+		}
+	}
+	// The usual batch, fresh instants in order, needs no look-ups.
+	plain := rising && len(times) == len(batch) && stored.imported == nil
+	columns := positionColumns[:loggerColumns]
+	if slices.ContainsFunc(batch, func(p track.Position) bool {
+		return p.Accuracy.Known() || p.Battery.Known() || p.TrackerID != "" || p.Extra != ""
+	}) {
+		columns = positionColumns
+	}
+
+	held := make([]track.Key, 0, len(batch)*int(min(importID, 1)))
+	var from, to int64
+	var deviceID, imported any = d.ID, min(importID, 1)
+	values := make([]any, 0, len(batch)*len(columns)+len(positionColumns))
+	added = make([]int, 0, len(batch))
+	for i := range batch {
+		p := &batch[i]
+		wasImported, known := stored.imported[p.Key()]
+		if importID != 0 || wasImported {
+			held = append(held, p.Key())
+		}
+		if known {
+			continue
+		}
+		arrival := stored.next[p.Time]
+		if arrival >= MaxPerInstant {
+			return nil, fault.New(fault.TooLarge, "more than %d places have the time %s", MaxPerInstant, p.At().Format(time.RFC3339))
+		}
+		if !plain {
+			stored.note(p.Key(), arrival, importID != 0)
+		}
+		values = append(values, deviceID, p.Time, int64(p.Lat), int64(p.Lon), arrival, imported,
+			scaled(p.Speed, 1), scaled(p.Altitude, 1), scaled(p.Course, 1), scaled(p.Satellites, 1000), scaled(p.HDOP, 1), scaled(p.FixQuality, 1000),
+			scaled(p.Accuracy, 1), scaled(p.Battery, 1), nonZero(p.TrackerID), nonZero(p.Extra))[:len(values)+len(columns)]
+		added = append(added, i)
+		from, to = earlier(from, p.Time), max(to, p.Time)
+	}
+	if len(added) == 0 && len(held) == 0 {
+		return nil, nil
+	}
+	if err := tx.writer.db.dialect.makeRoom(ctx, tx, times); err != nil {
+		return nil, err
+	}
+	if err := tx.InsertRows(ctx, "positions", columns, values); err != nil {
+		return nil, err
+	}
+	d.Points, d.First, d.Last = d.Points+int64(len(added)), earlier(d.First, from), max(d.Last, to)
+	if err := tx.revise(ctx, d, from, to); err != nil {
+		return nil, err
+	}
+	return added, tx.hold(ctx, d, importID, held)
+}
+
+// earlier is min for times where 0 means none.
+func earlier(a, b int64) int64 {
+	if a == 0 || b == 0 {
+		return a + b
+	}
+	return min(a, b)
+}
+
+func scaled(m track.Measure, divisor int64) any {
+	if !m.Known() {
+		return nil
+	}
+	return m.Milli() / divisor
+}
+
+// neighbours are the stored positions that share an instant with a batch.
+type neighbours struct {
+	imported map[track.Key]bool
+	next     map[int64]int64 // the next arrival number of each instant
+}
+
+func (n *neighbours) note(key track.Key, arrival int64, imported bool) {
+	if n.imported == nil {
+		n.imported, n.next = map[track.Key]bool{}, map[int64]int64{}
+	}
+	n.imported[key] = imported
+	n.next[key.Time] = max(n.next[key.Time], arrival+1)
+}
+
+func (n *neighbours) read(rows *sql.Rows, err error) error {
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	var key track.Key
+	var arrival, imported wide
+	dest := []any{(*wide)(&key.Time), (*narrow)(&key.Lat), (*narrow)(&key.Lon), &arrival, &imported}
+	for rows.Next() {
+		if err := rows.Scan(dest...); err != nil {
+			return err
+		}
+		n.note(key, int64(arrival), imported == 1)
+	}
+	return rows.Err()
+}
+
+// neighbours scans the batch's span, unless that holds far more than the batch
+// does; then it looks up each instant.
+func (tx *Tx) neighbours(ctx context.Context, deviceID int64, times []int64) (n neighbours, err error) {
+	const columns = `SELECT time_ms, lat_e7, lon_e7, arrival, imported FROM positions WHERE device_id = ? AND `
+	limit := 2*len(times) + 16
+	err = n.read(tx.query(ctx, columns+`time_ms BETWEEN ? AND ? LIMIT ?`, deviceID, times[0], times[len(times)-1], limit))
+	if err != nil || len(n.imported) < limit {
+		return n, err
+	}
+	return n, n.read(tx.QueryContext(ctx, columns+`time_ms IN (?)`, deviceID, bun.List(times)))
+}
+
+// NewestBefore returns the time of the device's newest position before the horizon, or 0.
+func (tx *Tx) NewestBefore(ctx context.Context, d Device, horizon int64) (ms int64, err error) {
+	if d.Last < horizon {
+		return d.Last, nil
+	}
+	err = tx.queryRow(ctx, `SELECT time_ms FROM positions WHERE device_id = ? AND time_ms < ? ORDER BY time_ms DESC LIMIT 1`, []any{d.ID, horizon}, &ms)
+	if errors.Is(err, sql.ErrNoRows) {
+		return 0, nil
+	}
+	return ms, err
+}

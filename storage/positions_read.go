@@ -1,0 +1,186 @@
+package storage
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/track"
+)
+
+// Range is a span of Unix milliseconds: From inclusive, To exclusive.
+type Range struct{ From, To int64 }
+
+// AllTime is the range that holds every position.
+var AllTime = Range{0, track.MaxTime}
+
+// Pages start small, for callers that want only a few rows, and grow to this.
+const firstPage, fullPage = 128, 4096
+
+type positionRow struct {
+	track.Position
+	arrival int32
+}
+
+// Positions yields a device's positions in time order, ties in arrival order.
+// It holds no connection while the caller works.
+func (db *DB) Positions(ctx context.Context, deviceID int64, r Range) iter.Seq2[track.Position, error] {
+	return db.scanPositions(ctx, deviceID, r, false)
+}
+
+// PositionsNewestFirst is Positions in reverse.
+func (db *DB) PositionsNewestFirst(ctx context.Context, deviceID int64, r Range) iter.Seq2[track.Position, error] {
+	return db.scanPositions(ctx, deviceID, r, true)
+}
+
+func (db *DB) scanPositions(ctx context.Context, deviceID int64, span Range, reverse bool) iter.Seq2[track.Position, error] {
+	return func(yield func(track.Position, error) bool) {
+		var page []positionRow
+		for r, limit := span, firstPage; ; limit = max(limit, min(4*limit, fullPage)) {
+			var err error
+			if page, err = db.readPage(ctx, page[:0], deviceID, r, reverse, limit); err != nil {
+				yield(track.Position{}, Classify(err))
+				return
+			}
+			// A full page may end inside an instant, which the next page then starts with.
+			more := len(page) == limit
+			if more {
+				edge := page[limit-1].Time
+				page = page[:slices.IndexFunc(page, func(p positionRow) bool { return p.Time == edge })]
+				if reverse {
+					r.To = edge + 1
+				} else {
+					r.From = edge
+				}
+				if len(page) == 0 {
+					limit *= 2
+				}
+			}
+			orderTies(page, reverse)
+			for i := range page {
+				if !yield(page[i].Position, nil) {
+					return
+				}
+			}
+			if !more {
+				return
+			}
+		}
+	}
+}
+
+func orderTies(page []positionRow, reverse bool) {
+	for start, i := 0, 1; i <= len(page); i++ {
+		if i < len(page) && page[i].Time == page[start].Time {
+			continue
+		}
+		if tie := page[start:i]; len(tie) > 1 {
+			slices.SortFunc(tie, func(a, b positionRow) int { return cmp.Compare(a.arrival, b.arrival) })
+			if reverse {
+				slices.Reverse(tie)
+			}
+		}
+		start = i
+	}
+}
+
+func (db *DB) readPage(ctx context.Context, page []positionRow, deviceID int64, r Range, reverse bool, limit int) ([]positionRow, error) {
+	order := "ASC"
+	if reverse {
+		order = "DESC"
+	}
+	// Without the context: the SQLite driver pays for one on every row, and a page is short.
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := db.dialect.patience(context.WithoutCancel(ctx))
+	defer cancel()
+	rows, err := db.readers.QueryContext(ctx, `SELECT time_ms, lat_e7, lon_e7, arrival, speed_kmh_e3, altitude_m_e3, course_deg_e3,
+		satellites, hdop_e3, fix_quality, accuracy_m_e3, battery_pct_e3, tracker_id, extra
+		FROM positions WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms `+order+` LIMIT ?`,
+		deviceID, r.From, r.To, limit)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var p positionRow
+	dest := []any{(*wide)(&p.Time), (*narrow)(&p.Lat), (*narrow)(&p.Lon), (*narrow)(&p.arrival),
+		(*milli)(&p.Speed), (*milli)(&p.Altitude), (*milli)(&p.Course), (*whole)(&p.Satellites), (*milli)(&p.HDOP),
+		(*whole)(&p.FixQuality), (*milli)(&p.Accuracy), (*milli)(&p.Battery), (*text)(&p.TrackerID), (*text)(&p.Extra)}
+	for rows.Next() {
+		if err := rows.Scan(dest...); err != nil {
+			return nil, err
+		}
+		page = append(page, p)
+	}
+	return page, rows.Err()
+}
+
+// Last returns the newest position before the horizon; of several at that
+// instant, the first to arrive.
+func (db *DB) Last(ctx context.Context, deviceID, horizon int64) (last track.Position, found bool, err error) {
+	page, err := db.readPage(ctx, nil, deviceID, Range{0, horizon}, true, 2)
+	if err != nil || len(page) == 0 {
+		return last, false, Classify(err)
+	}
+	last = page[0].Position
+	if len(page) == 2 && page[1].Time == last.Time {
+		for p, err := range db.Positions(ctx, deviceID, Range{last.Time, last.Time + 1}) {
+			return p, err == nil, err
+		}
+	}
+	return last, true, nil
+}
+
+// These scan targets avoid database/sql's conversions, which go through text
+// and would take most of a long read's time.
+type (
+	wide   int64
+	narrow int32
+	milli  track.Measure
+	whole  track.Measure
+	text   string
+)
+
+func (w *wide) Scan(src any) error {
+	n, ok := src.(int64)
+	if !ok {
+		return fmt.Errorf("got %T where an integer is stored", src)
+	}
+	*w = wide(n)
+	return nil
+}
+
+func (n *narrow) Scan(src any) error {
+	v, ok := src.(int64)
+	if !ok || v < math.MinInt32 || v > math.MaxInt32 {
+		return fmt.Errorf("got %v where a 32-bit integer is stored", src)
+	}
+	*n = narrow(v)
+	return nil
+}
+
+func (m *milli) Scan(src any) error {
+	*m = 0
+	if n, ok := src.(int64); ok {
+		*m = milli(track.Milli(n))
+	}
+	return nil
+}
+
+func (w *whole) Scan(src any) error {
+	*w = 0
+	if n, ok := src.(int64); ok {
+		*w = whole(track.Whole(n))
+	}
+	return nil
+}
+
+func (t *text) Scan(src any) error {
+	s, _ := src.(string)
+	*t = text(s)
+	return nil
+}
