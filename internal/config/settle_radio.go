@@ -1,0 +1,70 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/callsign"
+	"github.com/wavetrail/wavetrail/internal/name"
+)
+
+func (f *file) settleOperators(operators []Operator) {
+	taken := map[string]bool{}
+	for i := range operators {
+		k, o := key("operators").item(i), &operators[i]
+		err := callsign.CheckLogin(strings.TrimSpace(o.Callsign))
+		if o.Callsign = callsign.Base(o.Callsign); err != nil {
+			f.refuse(k.child("callsign"), "%v", err)
+		} else if taken[o.Callsign] {
+			f.refuse(k.child("callsign"), "another operator has %s; list all of its devices there", o.Callsign)
+		}
+		taken[o.Callsign] = true
+		if o.User, err = name.Clean("user", o.User); err != nil {
+			f.refuse(k.child("user"), "%v", err)
+		}
+		for j, device := range o.Devices {
+			if o.Devices[j], err = name.Clean("device", device); err != nil {
+				f.refuse(k.child("devices").item(j), "%v", err)
+			}
+		}
+		o.HomeGrid = strings.TrimSpace(o.HomeGrid)
+		if _, _, ok := callsign.ParseGrid(o.HomeGrid); !ok && o.HomeGrid != "" {
+			f.refuse(k.child("home_grid"), `%.40q is not a grid square such as "FN42" or "FN42et"`, o.HomeGrid)
+		}
+	}
+}
+
+// settleSource leaves a URL as it is, and makes a path absolute.
+func (f *file) settleSource(k key, source *string) {
+	*source = strings.TrimSpace(*source)
+	if !strings.Contains(*source, "://") {
+		var err error
+		if *source, err = f.resolve(*source); err != nil {
+			f.refuse(k, "%v", err)
+		}
+	} else if parseURL(*source, "http", "https") == nil {
+		f.refuse(k, "must be a path, or an http or https URL")
+	}
+}
+
+func (f *file) settleAlerts(alerts []Alert) {
+	taken := map[string]bool{}
+	for i := range alerts {
+		k, a := key("alerts").item(i), &alerts[i]
+		if a.Name = cmp.Or(strings.TrimSpace(a.Name), fmt.Sprint("alert_", i)); taken[a.Name] {
+			f.refuse(k.child("name"), "another alert is named %.60q", a.Name)
+		}
+		taken[a.Name] = true
+		if a.Filter == "" {
+			f.refuse(k.child("filter"), "must name the filter whose spots to send")
+		}
+		if a.Kind != "webhook" && a.Kind != "ntfy" {
+			f.refuse(k.child("kind"), `must be "webhook" or "ntfy"`)
+		}
+		// The URL is a secret, so it is not quoted.
+		if parseURL(a.URL, "http", "https") == nil {
+			f.refuse(k.child("url"), "must be an http or https URL")
+		}
+	}
+}
