@@ -1,0 +1,1685 @@
+openapi: 3.0.3
+info:
+  title: Wavetrail
+  version: "1"
+  description: |
+    The native routes. docs/api.md has the conventions, the error codes and the websocket.
+
+    Each operation's `x-access` says who may call it. Until an account exists, every local request is an administrator's.
+
+    | `x-access` | Who |
+    |---|---|
+    | `anyone` | No credentials are needed |
+    | `member` | Any account. Lists hold only what it may see |
+    | `reader` | The device's owner, and those it is shared with |
+    | `owner` | The user whom the device, import, link or token belongs to |
+    | `writer` | The device's owner, and the device's own token |
+    | `admin` | An administrator |
+servers: [{url: "http://localhost:8083"}]
+security: [{token: []}, {password: []}, {session: []}]
+
+paths:
+  /health:
+    get:
+      summary: Whether the process is up
+      operationId: health
+      x-access: anyone
+      security: []
+      responses: {"200": {$ref: "#/components/responses/OK"}, default: {$ref: "#/components/responses/Problem"}}
+  /ready:
+    get:
+      summary: Whether the database answers
+      operationId: ready
+      x-access: anyone
+      security: []
+      responses: {"200": {$ref: "#/components/responses/OK"}, "503": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /metrics:
+    get:
+      summary: Prometheus metrics; 404 if metrics_enabled is false
+      operationId: getMetrics
+      x-access: member
+      responses: {"200": {description: The text format, content: {text/plain: {schema: {type: string}}}}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+
+  # Positions and devices
+  /api/v1/positions:
+    parameters: [{$ref: "#/components/parameters/user"}]
+    get:
+      summary: A device's positions, oldest first
+      operationId: getPositions
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/device"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: limit, in: query, description: "Only the newest so many, newest first. 0 is all", schema: {type: integer, minimum: 0}}
+        - {name: format, in: query, schema: {type: string, enum: [json, geojson, linestring, csv, gpx, xml, points], default: json}}
+        - {$ref: "#/components/parameters/fields"}
+        - {$ref: "#/components/parameters/download"}
+      responses:
+        "200":
+          description: The positions. An unknown device has none
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Position"}}}
+            application/geo+json: {schema: {oneOf: [{$ref: "#/components/schemas/PositionFeatures"}, {$ref: "#/components/schemas/PositionLine"}]}}
+            text/csv: {schema: {type: string}}
+            application/gpx+xml: {schema: {type: string}}
+            application/xml: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Store positions, all or none; the answer means that they are on disk
+      operationId: postPositions
+      x-access: writer
+      security: [{token: []}, {password: []}, {session: []}, {queryToken: []}]
+      parameters: [{name: device, in: query, description: Needed unless a device token names it, schema: {type: string}}]
+      requestBody: {required: true, content: {application/json: {schema: {oneOf: [{$ref: "#/components/schemas/NewPosition"}, {type: array, maxItems: 50000, items: {$ref: "#/components/schemas/NewPosition"}}]}}}}
+      responses:
+        "200": {description: The counts, content: {application/json: {schema: {$ref: "#/components/schemas/Posted"}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete one point (tst, lat and lon), a range (from, to or both) or all
+      operationId: deletePositions
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/device"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: tst, in: query, schema: {$ref: "#/components/schemas/Instant"}}
+        - {name: lat, in: query, schema: {$ref: "#/components/schemas/Latitude"}}
+        - {name: lon, in: query, schema: {$ref: "#/components/schemas/Longitude"}}
+        - {name: all, in: query, schema: {type: boolean}}
+      responses:
+        "200": {description: The count, content: {application/json: {schema: {$ref: "#/components/schemas/Deletion"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/last:
+    get:
+      summary: Each device's last position, with its card and extra metadata
+      operationId: getLast
+      x-access: reader
+      parameters: [{$ref: "#/components/parameters/anyUser"}, {$ref: "#/components/parameters/anyDevice"}, {$ref: "#/components/parameters/fields"}]
+      responses:
+        "200": {description: One for each device that has any, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Position"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/users:
+    get:
+      summary: The users and their devices' names
+      operationId: listUsers
+      x-access: reader
+      parameters: [{$ref: "#/components/parameters/anyUser"}, {$ref: "#/components/parameters/anyDevice"}]
+      responses:
+        "200": {description: The users, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/User"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices:
+    get:
+      summary: The devices, with the size and span of each history
+      operationId: listDevices
+      x-access: reader
+      parameters: [{$ref: "#/components/parameters/anyUser"}, {$ref: "#/components/parameters/anyDevice"}]
+      responses:
+        "200": {description: The devices, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Device"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a device with all that it has, uploaded files included
+      operationId: deleteDevice
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+      responses:
+        "200": {description: The count, content: {application/json: {schema: {$ref: "#/components/schemas/Deletion"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/extra:
+    parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+    get:
+      summary: The metadata that is merged into the device's last position
+      operationId: getExtra
+      x-access: owner
+      responses:
+        "200": {description: Empty until set, content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Replace the metadata
+      operationId: putExtra
+      x-access: owner
+      requestBody: {required: true, content: {application/json: {schema: {type: object}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {type: object}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/import-options:
+    parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+    get:
+      summary: How the import page reads the device's files
+      operationId: getImportOptions
+      x-access: owner
+      responses:
+        "200": {description: Empty until set, content: {application/json: {schema: {$ref: "#/components/schemas/ImportOptions"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Replace those answers
+      operationId: putImportOptions
+      x-access: owner
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ImportOptions"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/ImportOptions"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/stream:
+    get:
+      summary: The websocket of events; its frames are in docs/api.md
+      operationId: stream
+      x-access: member
+      parameters:
+        - {name: cursor, in: query, description: Resume after this event, schema: {type: integer, format: int64, minimum: 0}}
+        - {name: device, in: query, description: "USER/DEVICE, or one of your own", schema: {type: array, items: {type: string}}}
+        - {name: filter, in: query, schema: {type: array, items: {type: string}}}
+        - {name: event, in: query, schema: {type: array, items: {type: string}}}
+      responses: {"101": {description: The socket is open}, default: {$ref: "#/components/responses/Problem"}}
+
+  # Imports
+  /api/v1/imports:
+    get:
+      summary: Your imports, newest first, without report and question
+      operationId: listImports
+      x-access: member
+      parameters:
+        - {name: before, in: query, description: Only ids below this one, schema: {type: integer, format: int64, minimum: 1}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200": {description: The imports, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Import"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Import a whole file or archive
+      operationId: importFile
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/device"}
+        - {$ref: "#/components/parameters/fileName"}
+        - {name: wait, in: query, description: Answer when the import has ended, schema: {type: boolean}}
+        - {name: timezone, in: query, description: "Of times that name none: an IANA name or an offset", schema: {type: string}}
+        - {name: tz, in: query, description: The same, schema: {type: string}}
+        - {name: date_order, in: query, schema: {$ref: "#/components/schemas/DateOrder"}}
+        - {name: column, in: query, description: "HEADER=meaning, as in ImportOptions", schema: {type: array, items: {type: string}}}
+        - {name: speed_unit, in: query, schema: {$ref: "#/components/schemas/SpeedUnit"}}
+        - {name: altitude_unit, in: query, schema: {$ref: "#/components/schemas/AltitudeUnit"}}
+        - {name: fix_rollover, in: query, schema: {type: boolean}}
+        - {$ref: "#/components/parameters/idempotencyKey"}
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        "202": {description: Queued, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        "422": {description: "With wait: the file is no track, or needs an answer to import.question", content: {application/json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/uploads:
+    post:
+      summary: Begin an import whose file comes in parts
+      operationId: beginUpload
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Upload"}}}}
+      responses:
+        "201": {description: "The import, as it is now if the key is known", content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/imports/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: An import with its report
+      operationId: getImport
+      x-access: owner
+      responses:
+        "200": {description: The import, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Cancel or undo an import, and delete its file
+      operationId: undoImport
+      x-access: owner
+      responses:
+        "200": {description: The counts, content: {application/json: {schema: {$ref: "#/components/schemas/Undone"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/imports/{id}/parts:
+    put:
+      summary: Append a part of at most 16 MiB; the last one queues the import
+      operationId: putPart
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/id"}, {name: offset, in: query, description: Must equal the import's received, schema: {type: integer, format: int64, minimum: 0, default: 0}}]
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses:
+        "200": {description: The import, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        "409": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/imports/{id}/file:
+    get:
+      summary: The file as it was uploaded
+      operationId: getImportFile
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/id"}, {name: Range, in: header, schema: {type: string}}, {$ref: "#/components/parameters/ifNoneMatch"}]
+      responses:
+        "200": {$ref: "#/components/responses/File"}
+        "206": {$ref: "#/components/responses/File"}
+        "304": {$ref: "#/components/responses/Unchanged"}
+        "404": {$ref: "#/components/responses/Problem"}
+        "416": {description: The range is outside the file, content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  # Trips, stays and maps
+  /api/v1/trips:
+    get:
+      summary: The trips that overlap the range, whole
+      operationId: listTrips
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The trips, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Trip"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/stays:
+    get:
+      summary: The stays that overlap the range, whole
+      operationId: listStays
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The stays, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Stay"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/totals:
+    get:
+      summary: Travel in each period in which a device was seen
+      operationId: listTotals
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: by, in: query, schema: {type: string, enum: [day, month, year], default: day}}
+        - {name: tz, in: query, description: An IANA name, schema: {type: string, default: UTC}}
+      responses:
+        "200": {description: The periods, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Total"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/extent:
+    get:
+      summary: The bounds and totals of exactly the range
+      operationId: getExtent
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The extent, content: {application/json: {schema: {$ref: "#/components/schemas/Extent"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/profile:
+    get:
+      summary: One device's movement as samples; 400 if the query selects several
+      operationId: getProfile
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The samples, content: {application/json: {schema: {$ref: "#/components/schemas/Profile"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/nearest:
+    get:
+      summary: One device's stored position behind a point on a tile
+      operationId: getNearest
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {name: tst, in: query, required: true, schema: {$ref: "#/components/schemas/Instant"}}
+        - {name: lat, in: query, required: true, schema: {$ref: "#/components/schemas/Latitude"}}
+        - {name: lon, in: query, required: true, schema: {$ref: "#/components/schemas/Longitude"}}
+      responses:
+        "200": {description: The position, content: {application/json: {schema: {allOf: [{$ref: "#/components/schemas/Position"}, {required: [user, device, tst, time, lat, lon, geohash]}]}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/map.svg:
+    get:
+      summary: An image of the track
+      operationId: drawMap
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: width, in: query, schema: {type: integer, minimum: 16, maximum: 4096, default: 640}}
+        - {name: height, in: query, schema: {type: integer, minimum: 16, maximum: 4096, default: 400}}
+        - {$ref: "#/components/parameters/ifNoneMatch"}
+      responses: {"200": {$ref: "#/components/responses/Image"}, "304": {$ref: "#/components/responses/Unchanged"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/tiles/{z}/{x}/{y}.mvt:
+    get:
+      summary: A vector tile; its layers are in docs/history.md
+      operationId: getTile
+      x-access: reader
+      parameters:
+        - {name: z, in: path, required: true, schema: {type: integer, minimum: 0, maximum: 18}}
+        - {name: x, in: path, required: true, schema: {type: integer}}
+        - {name: "y", in: path, required: true, schema: {type: integer}}
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: heat, in: query, schema: {type: boolean}}
+        - {$ref: "#/components/parameters/ifNoneMatch"}
+      responses:
+        "200": {description: The tile, content: {application/vnd.mapbox-vector-tile: {schema: {type: string, format: binary}}}}
+        "304": {$ref: "#/components/responses/Unchanged"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  # Share links
+  /api/v1/shares:
+    get:
+      summary: Your links, newest first
+      operationId: listShares
+      x-access: member
+      responses:
+        "200": {description: "The links, without url", content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Share"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Make a link to a trip or to a device's last position
+      operationId: createShare
+      x-access: owner
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewShare"}}}}
+      responses:
+        "201": {description: The link, content: {application/json: {schema: {allOf: [{$ref: "#/components/schemas/Share"}, {required: [url]}]}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/shares/{id}:
+    delete:
+      summary: Revoke a link
+      operationId: revokeShare
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/shared/{token}:
+    get:
+      summary: What a link shows
+      operationId: getShared
+      x-access: anyone
+      security: []
+      parameters: [{$ref: "#/components/parameters/shareToken"}]
+      responses:
+        "200": {description: The trip or the position, content: {application/json: {schema: {oneOf: [{$ref: "#/components/schemas/SharedTrip"}, {$ref: "#/components/schemas/SharedLive"}]}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/shared/{token}/map.svg:
+    get:
+      summary: An image of a shared trip; 404 for a live link
+      operationId: drawShared
+      x-access: anyone
+      security: []
+      parameters: [{$ref: "#/components/parameters/shareToken"}]
+      responses: {"200": {$ref: "#/components/responses/Image"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+
+  # Phones
+  /api/v1/devices/setup:
+    post:
+      summary: Make a token and a phone app's settings for a device of yours
+      operationId: setUpDevice
+      x-access: member
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewSetup"}}}}
+      responses:
+        "201": {description: What to enter in the app, content: {application/json: {schema: {$ref: "#/components/schemas/Setup"}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/rejected:
+    get:
+      summary: Counts of your devices' reports that could not be stored
+      operationId: listRejected
+      x-access: member
+      responses:
+        "200": {description: One for each device, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Rejections"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Forget those counts
+      operationId: clearRejected
+      x-access: member
+      responses: {"204": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/regions:
+    get:
+      summary: The regions that OwnTracks phones have published
+      operationId: listRegions
+      x-access: reader
+      parameters: [{$ref: "#/components/parameters/anyUser"}, {$ref: "#/components/parameters/anyDevice"}]
+      responses:
+        "200": {description: The regions, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Region"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/transitions:
+    get:
+      summary: Entries into regions and exits from them, oldest first
+      operationId: listTransitions
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The transitions, content: {application/json: {schema: {type: array, maxItems: 100000, items: {$ref: "#/components/schemas/Transition"}}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/owntracks/settings:
+    parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+    get:
+      summary: An OwnTracks phone's friends, and whether it has a secret
+      operationId: getOwnTracksSettings
+      x-access: owner
+      responses:
+        "200": {description: The settings, content: {application/json: {schema: {$ref: "#/components/schemas/OwnTracksSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Change the settings that the body names
+      operationId: putOwnTracksSettings
+      x-access: owner
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/OwnTracksChange"}}}}
+      responses:
+        "200": {description: The settings, content: {application/json: {schema: {$ref: "#/components/schemas/OwnTracksSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/mqtt:
+    get:
+      summary: This process's connection to the MQTT broker
+      operationId: getBroker
+      x-access: admin
+      responses:
+        "200": {description: The state, content: {application/json: {schema: {$ref: "#/components/schemas/Broker"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  # Accounts
+  /api/v1/session:
+    post:
+      summary: Log in
+      operationId: logIn
+      x-access: anyone
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Login"}}}}
+      responses: {"204": {description: Logged in, headers: {Set-Cookie: {required: true, schema: {type: string}}}}, "429": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+    delete:
+      summary: Log out
+      operationId: logOut
+      x-access: member
+      responses: {"204": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/me:
+    get:
+      summary: Whose credentials these are
+      operationId: getMe
+      x-access: member
+      responses:
+        "200": {description: The caller, content: {application/json: {schema: {$ref: "#/components/schemas/Me"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/accounts:
+    get:
+      summary: The accounts
+      operationId: listAccounts
+      x-access: admin
+      responses:
+        "200": {description: The accounts, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Account"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Create an account; the first is an administrator, and is logged in
+      operationId: createAccount
+      x-access: admin
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewAccount"}}}}
+      responses:
+        "201": {description: The account, content: {application/json: {schema: {$ref: "#/components/schemas/Account"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/accounts/{name}:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    patch:
+      summary: Change your password or, as an administrator, anyone's password or role
+      operationId: changeAccount
+      x-access: member
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/AccountChange"}}}}
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+    delete:
+      summary: Remove an account but not its devices; 409 for the last administrator
+      operationId: deleteAccount
+      x-access: admin
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/tokens:
+    get:
+      summary: Your tokens
+      operationId: listTokens
+      x-access: member
+      responses:
+        "200": {description: "The tokens, without their secrets", content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Token"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Make a token, which with a device can only add positions to it; 404 until you have an account
+      operationId: createToken
+      x-access: member
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewToken"}}}}
+      responses:
+        "201": {description: The token, content: {application/json: {schema: {allOf: [{$ref: "#/components/schemas/Token"}, {required: [token]}]}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/tokens/{id}:
+    delete:
+      summary: Revoke a token
+      operationId: revokeToken
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/grants:
+    get:
+      summary: Whom you share devices with
+      operationId: listGrants
+      x-access: member
+      responses:
+        "200": {description: The grants, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Grant"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Let an account read a device
+      operationId: addGrant
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/grantDevice"}, {$ref: "#/components/parameters/reader"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+    delete:
+      summary: Take that back
+      operationId: revokeGrant
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/grantDevice"}, {$ref: "#/components/parameters/reader"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+
+  # Spots
+  /spots/filters:
+    get:
+      summary: The filters' names; 404 without queues, or if metrics_enabled is false
+      operationId: listQueues
+      x-access: member
+      responses:
+        "200": {description: The names, content: {application/json: {schema: {type: array, items: {type: string}}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /spots/filter/{name}:
+    get:
+      summary: A filter's queue, oldest first
+      operationId: getQueue
+      x-access: member
+      parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/since"}]
+      responses:
+        "200": {description: The queue, content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /spots/filters/{name}:
+    get:
+      summary: The same as /spots/filter/{name}
+      operationId: getQueueByPlural
+      x-access: member
+      parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/since"}]
+      responses:
+        "200": {description: The queue, content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots:
+    get:
+      summary: Stored spots, newest first
+      operationId: listSpots
+      x-access: member
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 5000, default: 200}}
+        - {$ref: "#/components/parameters/filter"}
+        - {$ref: "#/components/parameters/callOrPrefix"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The spots, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/PlacedSpot"}}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots/activity:
+    get:
+      summary: Spots by band over time
+      operationId: getActivity
+      x-access: member
+      parameters: [{name: hours, in: query, schema: {type: integer, minimum: 1, maximum: 72, default: 6}}]
+      responses:
+        "200": {description: The counts, content: {application/json: {schema: {$ref: "#/components/schemas/Activity"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots/stations:
+    get:
+      summary: The stations on the air, the latest heard first
+      operationId: listStationsHeard
+      x-access: member
+      parameters:
+        - {name: minutes, in: query, schema: {type: integer, minimum: 1, maximum: 1440, default: 15}}
+        - {name: band, in: query, schema: {$ref: "#/components/schemas/Band"}}
+        - {$ref: "#/components/parameters/callOrPrefix"}
+        - {$ref: "#/components/parameters/filter"}
+        - {name: near, in: query, description: A grid square. Only receivers within km of it count, schema: {type: string}}
+        - {name: km, in: query, schema: {type: integer, minimum: 1, maximum: 20100, default: 500}}
+      responses:
+        "200": {description: The stations, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Station"}}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots/imports:
+    post:
+      summary: Import an RBN archive, CSV or zip; only administrators go beyond their own linked calls
+      operationId: importSpots
+      x-access: member
+      parameters:
+        - {name: calls, in: query, description: A list with commas. The linked calls by default, schema: {type: string}}
+        - {name: all, in: query, schema: {type: boolean}}
+        - {$ref: "#/components/parameters/fileName"}
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses:
+        "200": {description: The counts, content: {application/json: {schema: {$ref: "#/components/schemas/SpotImport"}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        "422": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/feeds:
+    get:
+      summary: The feeds and their states
+      operationId: listFeeds
+      x-access: member
+      responses:
+        "200": {description: The feeds, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Feed"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/feeds/{name}:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    put:
+      summary: Create or replace a feed; 409 for one of the config file
+      operationId: putFeed
+      x-access: admin
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewFeed"}}}}
+      responses:
+        "200": {description: The feed, content: {application/json: {schema: {$ref: "#/components/schemas/Feed"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a feed
+      operationId: deleteFeed
+      x-access: admin
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/feeds/{name}/restart:
+    post:
+      summary: Connect afresh
+      operationId: restartFeed
+      x-access: admin
+      parameters: [{$ref: "#/components/parameters/name"}]
+      responses:
+        "200": {description: The feed, content: {application/json: {schema: {$ref: "#/components/schemas/Feed"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/filters:
+    get:
+      summary: The filters
+      operationId: listFilters
+      x-access: member
+      responses:
+        "200": {description: The filters, content: {application/json: {schema: {$ref: "#/components/schemas/Filters"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/filters/preview:
+    post:
+      summary: Try a filter on the newest spots without saving it
+      operationId: previewFilter
+      x-access: member
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/FilterKeys"}}}}
+      responses:
+        "200": {description: What it matches, content: {application/json: {schema: {$ref: "#/components/schemas/Preview"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/filters/{name}:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    get:
+      summary: A filter
+      operationId: getFilter
+      x-access: member
+      responses: {"200": {$ref: "#/components/responses/Filter"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+    put:
+      summary: Create a filter or, with If-Match, replace it
+      operationId: putFilter
+      x-access: admin
+      parameters: [{name: If-Match, in: header, schema: {type: string}}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/FilterKeys"}}}}
+      responses: {"200": {$ref: "#/components/responses/Filter"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, "412": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+    delete:
+      summary: Delete a filter and empty its queue
+      operationId: deleteFilter
+      x-access: admin
+      parameters: [{name: If-Match, in: header, required: true, schema: {type: string}}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, "412": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/alerts:
+    get:
+      summary: The alerts and their queues
+      operationId: listAlerts
+      x-access: admin
+      responses:
+        "200": {description: The alerts, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Alert"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/alerts/{name}:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    get:
+      summary: An alert
+      operationId: getAlert
+      x-access: admin
+      responses:
+        "200": {description: The alert, content: {application/json: {schema: {$ref: "#/components/schemas/Alert"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Create or replace an alert; 409 for one of the config file
+      operationId: putAlert
+      x-access: admin
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/AlertKeys"}}}}
+      responses:
+        "200": {description: The alert, content: {application/json: {schema: {$ref: "#/components/schemas/Alert"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete an alert and its queue
+      operationId: deleteAlert
+      x-access: admin
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+
+  # Spots joined to tracks
+  /api/v1/heard:
+    get:
+      summary: Who heard a call, or the calls linked to a device, oldest first
+      operationId: listReports
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/call"}
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/linkedDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv], default: json}}
+        - {$ref: "#/components/parameters/download"}
+      responses:
+        "200":
+          description: The reports
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Reception"}}}
+            application/geo+json: {schema: {$ref: "#/components/schemas/ReceptionFeatures"}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/heard/places:
+    get:
+      summary: The same reports by operating place, in the order of first use
+      operationId: listOperatingPlaces
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/call"}
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/linkedDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The places, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/OperatingPlace"}}}}}
+        "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/operators:
+    get:
+      summary: The linked callsigns
+      operationId: listOperators
+      x-access: member
+      responses:
+        "200": {description: The links, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Operator"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/operators/{callsign}:
+    parameters: [{name: callsign, in: path, required: true, description: In any portable form, schema: {type: string}}]
+    get:
+      summary: A callsign's link
+      operationId: getOperator
+      x-access: member
+      responses:
+        "200": {description: The link, content: {application/json: {schema: {$ref: "#/components/schemas/Operator"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Link a callsign to devices
+      operationId: putOperator
+      x-access: owner
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/OperatorKeys"}}}}
+      responses:
+        "200": {description: The link, content: {application/json: {schema: {$ref: "#/components/schemas/Operator"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Remove a link, as an administrator also may; the spots stay
+      operationId: deleteOperator
+      x-access: owner
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/stations:
+    get:
+      summary: The country file and the skimmer list
+      operationId: listStationFiles
+      x-access: member
+      responses: {"200": {$ref: "#/components/responses/StationFiles"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/stations/refresh:
+    post:
+      summary: Fetch both now; a failure is in that file's error
+      operationId: refreshStationFiles
+      x-access: admin
+      responses: {"200": {$ref: "#/components/responses/StationFiles"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/stations/{name}:
+    put:
+      summary: Upload one; 409 if the config file names a path
+      operationId: putStationFile
+      x-access: admin
+      parameters: [{name: name, in: path, required: true, schema: {type: string, enum: [cty, skimmers]}}]
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses: {"200": {$ref: "#/components/responses/StationFiles"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, "413": {$ref: "#/components/responses/Problem"}, "422": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+    password: {type: http, scheme: basic, description: The password may be a token}
+    session: {type: apiKey, in: cookie, name: wavetrail_session}
+    queryToken: {type: apiKey, in: query, name: token}
+
+  parameters:
+    user: {name: user, in: query, description: You by default, schema: {type: string}}
+    device: {name: device, in: query, required: true, schema: {type: string}}
+    anyUser: {name: user, in: query, description: "Everyone by default; with device, you", schema: {type: string}}
+    anyDevice: {name: device, in: query, description: All that you may read by default, schema: {type: string}}
+    grantDevice: {name: device, in: query, description: All of the user's by default, schema: {type: string}}
+    linkedDevice: {name: device, in: query, description: Instead of call, schema: {type: string}}
+    reader: {name: reader, in: query, required: true, schema: {type: string}}
+    from: {name: from, in: query, description: Inclusive, schema: {$ref: "#/components/schemas/Instant"}}
+    to: {name: to, in: query, description: Exclusive, schema: {$ref: "#/components/schemas/Instant"}}
+    fields: {name: fields, in: query, description: "The keys or columns to keep, with commas", schema: {type: string}}
+    download: {name: download, in: query, description: Send it as an attachment, schema: {type: boolean}}
+    fileName: {name: name, in: query, description: The file's name in reports, schema: {type: string, default: upload}}
+    call: {name: call, in: query, description: In any portable form, schema: {type: string}}
+    callOrPrefix: {name: call, in: query, description: "K1ZZQ in any form, or a prefix such as EA8 or K1Z*", schema: {type: string}}
+    filter: {name: filter, in: query, description: A filter's name, schema: {type: string}}
+    since: {name: since, in: query, description: Only spots with a higher seq, schema: {type: integer, format: int64, minimum: 0}}
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    name: {name: name, in: path, required: true, schema: {type: string}}
+    shareToken: {name: token, in: path, required: true, description: What follows /s/ in the link, schema: {type: string}}
+    idempotencyKey: {name: Idempotency-Key, in: header, description: "For 24 hours, a repeat gets the same import", schema: {type: string, maxLength: 255}}
+    ifNoneMatch: {name: If-None-Match, in: header, schema: {type: string}}
+
+  requestBodies:
+    File: {required: true, description: "The bytes themselves, not a form", content: {application/octet-stream: {schema: {type: string, format: binary}}}}
+
+  responses:
+    Problem: {description: "An error. Any route may give 400, 401, 403, 413, 429, 500 or 503", content: {application/json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+    Done: {description: Done}
+    Unchanged: {description: The ETag still holds}
+    OK: {description: It is, content: {text/plain: {schema: {type: string, enum: [OK]}}}}
+    Image: {description: The image, content: {image/svg+xml: {schema: {type: string}}}}
+    File:
+      description: The file, or the range asked for
+      headers: {ETag: {required: true, schema: {type: string}}}
+      content: {application/octet-stream: {schema: {type: string, format: binary}}}
+    Filter:
+      description: The filter
+      headers: {ETag: {required: true, description: Its version in quotes, schema: {type: string}}}
+      content: {application/json: {schema: {$ref: "#/components/schemas/Filter"}}}
+    StationFiles: {description: Both files, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/StationFile"}}}}}
+
+  schemas:
+    Instant: {type: string, description: "RFC 3339, a start of it down to the year (in UTC), or Unix seconds", example: "2025-06-15T14:00:00Z"}
+    Time: {type: string, format: date-time}
+    TimeOrNull: {type: string, format: date-time, nullable: true}
+    Latitude: {type: number, minimum: -90, maximum: 90}
+    Longitude: {type: number, minimum: -180, maximum: 180}
+    Bounds: {type: array, nullable: true, minItems: 4, maxItems: 4, items: {type: number}, description: "West, south, east, north; null if empty. East exceeds 180 across the date line"}
+    Source: {type: string, enum: [config, dashboard], readOnly: true, description: What the config file sets cannot be changed here}
+    Problem:
+      type: object
+      additionalProperties: false
+      required: [error, code]
+      properties:
+        error: {type: string, description: A sentence for people}
+        code:
+          type: string
+          enum: [INVALID_REQUEST, UNAUTHORIZED, FORBIDDEN, NOT_FOUND, METHOD_NOT_ALLOWED, CONFLICT, PRECONDITION_FAILED, TOO_LARGE, UNREADABLE_FILE,
+            THROTTLED, RETRY_LATER, STORAGE_PATH_UNAVAILABLE, STORAGE_WRITE_FAILED, STORAGE_CORRUPT, UPDATE_REQUIRED, INTERNAL]
+        note: {type: string, description: From /spots when there are no queues}
+        import: {$ref: "#/components/schemas/Import"}
+
+    # Positions and devices
+    Position:
+      type: object
+      description: Unknown readings are absent, and other keys are the sender's. Without fields, it always has user, device, tst, time, lat, lon and geohash
+      properties:
+        user: {type: string, readOnly: true}
+        device: {type: string, readOnly: true}
+        tst: {type: number, description: "Unix seconds, to the millisecond"}
+        time: {$ref: "#/components/schemas/Time"}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        speed_kmh: {type: number}
+        altitude_m: {type: number}
+        course_deg: {type: number}
+        satellites: {type: integer}
+        hdop: {type: number}
+        fix_quality: {type: integer}
+        accuracy: {type: number, description: Metres}
+        battery_pct: {type: number}
+        tracker_id: {type: string, maxLength: 64}
+        geohash: {type: string, readOnly: true}
+        address: {type: string, readOnly: true, description: The nearest town}
+        country_code: {type: string, readOnly: true}
+    NewPosition: {allOf: [{$ref: "#/components/schemas/Position"}, {required: [lat, lon], anyOf: [{required: [tst]}, {required: [time]}]}]}
+    Geometry:
+      type: object
+      nullable: true
+      additionalProperties: false
+      required: [type, coordinates]
+      properties: {type: {type: string, enum: [Point, LineString, MultiLineString]}, coordinates: {type: array, items: {}}}
+    PositionFeatures:
+      type: object
+      additionalProperties: false
+      required: [type, features]
+      properties: {type: {type: string, enum: [FeatureCollection]}, features: {type: array, items: {$ref: "#/components/schemas/PositionFeature"}}}
+    PositionFeature:
+      type: object
+      additionalProperties: false
+      required: [type, geometry, properties]
+      properties:
+        type: {type: string, enum: [Feature]}
+        geometry: {$ref: "#/components/schemas/Geometry"}
+        properties: {$ref: "#/components/schemas/Position"}
+    PositionLine:
+      type: object
+      additionalProperties: false
+      required: [type, geometry, properties]
+      properties:
+        type: {type: string, enum: [Feature]}
+        geometry: {$ref: "#/components/schemas/Geometry"}
+        properties: {type: object, additionalProperties: false, required: [coordTimes], properties: {coordTimes: {type: array, items: {$ref: "#/components/schemas/Time"}}}}
+    Posted:
+      type: object
+      additionalProperties: false
+      required: [added, known, skipped]
+      properties:
+        added: {type: integer}
+        known: {type: integer}
+        skipped: {type: integer, description: "At 0,0"}
+    Deletion:
+      type: object
+      additionalProperties: false
+      required: [deleted, originals]
+      properties:
+        deleted: {type: integer, description: Positions}
+        originals: {type: string, description: What became of uploaded files}
+    User:
+      type: object
+      additionalProperties: false
+      required: [user, devices]
+      properties: {user: {type: string}, devices: {type: array, items: {type: string}}}
+    Device:
+      type: object
+      additionalProperties: false
+      required: [user, device, points, first, last, writable]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        points: {type: integer}
+        first: {$ref: "#/components/schemas/TimeOrNull"}
+        last: {$ref: "#/components/schemas/TimeOrNull"}
+        writable: {type: boolean}
+
+    # Imports
+    DateOrder: {type: string, enum: [dmy, mdy, ymd]}
+    SpeedUnit: {type: string, enum: [kmh, ms, mph, knots, mh]}
+    AltitudeUnit: {type: string, enum: [m, ft]}
+    ImportOptions:
+      type: object
+      additionalProperties: false
+      properties:
+        timezone: {type: string, description: "Of times that name none: an IANA name or an offset"}
+        date_order: {$ref: "#/components/schemas/DateOrder"}
+        columns:
+          type: object
+          description: The meaning of each CSV header, or column number from 1
+          additionalProperties:
+            type: string
+            enum: [ignore, timestamp, date, time, milliseconds, latitude, longitude, coordinates, lon_lat, north_south, east_west, speed, altitude,
+              course, satellites, hdop, fix_quality, accuracy, battery, tracker_id, valid, speed_unit, altitude_unit, timezone,
+              year, month, day, hour, minute, second]
+        speed_unit: {$ref: "#/components/schemas/SpeedUnit"}
+        altitude_unit: {$ref: "#/components/schemas/AltitudeUnit"}
+        fix_rollover: {type: boolean, description: Add 1024 weeks to times that look like a GPS week rollover}
+    Upload:
+      type: object
+      additionalProperties: false
+      required: [device, size]
+      properties:
+        user: {type: string, description: You by default}
+        device: {type: string}
+        name: {type: string, maxLength: 255, default: upload}
+        size: {type: integer, format: int64, minimum: 1, maximum: 8589934592}
+        options: {$ref: "#/components/schemas/ImportOptions"}
+        report: {allOf: [{$ref: "#/components/schemas/ImportReport"}], description: "Of the original files, if the client converted them"}
+    Import:
+      type: object
+      additionalProperties: false
+      required: [id, user, device, name, status, size, received, read, added, known, skipped, from, to, created_at, finished_at]
+      properties:
+        id: {type: string}
+        user: {type: string}
+        device: {type: string}
+        name: {type: string}
+        status: {type: string, enum: [receiving, waiting, running, done, failed, undoing]}
+        size: {type: integer, format: int64, description: Bytes}
+        received: {type: integer, format: int64, description: Bytes}
+        read: {type: integer, format: int64, description: Bytes}
+        added: {type: integer}
+        known: {type: integer}
+        skipped: {type: integer}
+        from: {$ref: "#/components/schemas/TimeOrNull"}
+        to: {$ref: "#/components/schemas/TimeOrNull"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        finished_at: {$ref: "#/components/schemas/TimeOrNull"}
+        error: {type: string}
+        question: {$ref: "#/components/schemas/Question"}
+        report: {$ref: "#/components/schemas/ImportReport"}
+    Question:
+      type: object
+      additionalProperties: false
+      required: [file, code, text, columns, sample]
+      properties:
+        file: {type: string}
+        code: {type: string, enum: [date_order, columns], description: The option that answers it}
+        text: {type: string}
+        columns: {type: array, items: {type: string}}
+        sample: {type: array, items: {type: array, items: {type: string}}}
+    ImportReport:
+      type: object
+      additionalProperties: false
+      required: [points, skipped, files, skips, notices]
+      properties:
+        points: {type: integer}
+        skipped: {type: integer}
+        files: {type: array, items: {$ref: "#/components/schemas/FileReport"}}
+        skips: {type: array, maxItems: 10000, items: {$ref: "#/components/schemas/Skip"}}
+        notices: {type: array, items: {$ref: "#/components/schemas/Notice"}}
+    FileReport:
+      type: object
+      additionalProperties: false
+      required: [name, format, points, skipped]
+      properties: {name: {type: string}, format: {type: string}, points: {type: integer}, skipped: {type: integer}, error: {type: string}}
+    Skip:
+      type: object
+      additionalProperties: false
+      required: [file, line, reason]
+      properties: {file: {type: string}, line: {type: integer}, reason: {type: string}}
+    Notice:
+      type: object
+      additionalProperties: false
+      required: [file, code, text]
+      properties: {file: {type: string}, code: {type: string}, text: {type: string}}
+    Undone:
+      type: object
+      additionalProperties: false
+      required: [removed, kept]
+      properties:
+        removed: {type: integer}
+        kept: {type: integer, description: Positions that another import or a live post also holds}
+
+    # Trips, stays and maps
+    Trip:
+      type: object
+      additionalProperties: false
+      required: [user, device, name, start, end, distance_m, points, moving_s, avg_speed_kmh, max_speed_kmh, climb_m, descent_m, bounds, from, to]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        name: {type: string}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        distance_m: {type: number}
+        points: {type: integer}
+        moving_s: {type: number}
+        avg_speed_kmh: {type: number}
+        max_speed_kmh: {type: number}
+        climb_m: {type: number}
+        descent_m: {type: number}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        from: {$ref: "#/components/schemas/TripEnd"}
+        to: {$ref: "#/components/schemas/TripEnd"}
+    TripEnd:
+      type: object
+      additionalProperties: false
+      required: [lat, lon]
+      properties:
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        place: {type: string}
+        country_code: {type: string}
+    Stay:
+      type: object
+      additionalProperties: false
+      required: [user, device, start, end, points, lat, lon]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        points: {type: integer}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        place: {type: string}
+        country_code: {type: string}
+    Total:
+      type: object
+      additionalProperties: false
+      required: [period, distance_m, moving_s, trips]
+      properties:
+        period: {type: string, description: "2025-06-15, 2025-06 or 2025"}
+        distance_m: {type: number}
+        moving_s: {type: number}
+        trips: {type: integer}
+    Extent:
+      type: object
+      additionalProperties: false
+      required: [bounds, distance_m, moving_s, trips]
+      properties: {bounds: {$ref: "#/components/schemas/Bounds"}, distance_m: {type: number}, moving_s: {type: number}, trips: {type: integer}}
+    Profile: {type: array, maxItems: 2000, items: {$ref: "#/components/schemas/Sample"}}
+    Sample:
+      type: object
+      additionalProperties: false
+      required: [tst, time, lat, lon, speed_kmh, distance_m]
+      properties:
+        tst: {type: number}
+        time: {$ref: "#/components/schemas/Time"}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        speed_kmh: {type: number}
+        altitude_m: {type: number}
+        distance_m: {type: number, description: Since the start of the range}
+
+    # Share links
+    NewShare:
+      type: object
+      additionalProperties: false
+      required: [device, kind, hours]
+      properties:
+        user: {type: string, description: You by default}
+        device: {type: string}
+        kind: {type: string, enum: [trip, live]}
+        start: {type: string, format: date-time, description: "For a trip: any instant of it"}
+        hours: {type: number, minimum: 0, exclusiveMinimum: true, maximum: 8784}
+    Share:
+      type: object
+      additionalProperties: false
+      required: [id, kind, user, device, created_at, expires_at]
+      properties:
+        id: {type: string}
+        kind: {type: string, enum: [trip, live]}
+        user: {type: string}
+        device: {type: string}
+        name: {type: string, description: The trip's}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        url: {type: string, description: Shown once}
+    SharedTrip:
+      type: object
+      additionalProperties: false
+      required: [kind, expires_at, name, start, end, extent, profile]
+      properties:
+        kind: {type: string, enum: [trip]}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        name: {type: string}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        extent: {$ref: "#/components/schemas/Extent"}
+        profile: {$ref: "#/components/schemas/Profile"}
+    SharedLive:
+      type: object
+      additionalProperties: false
+      required: [kind, expires_at, position]
+      properties:
+        kind: {type: string, enum: [live]}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        position: {$ref: "#/components/schemas/SharedPosition"}
+    SharedPosition:
+      type: object
+      nullable: true
+      additionalProperties: false
+      required: [tst, time, lat, lon]
+      properties:
+        tst: {type: number}
+        time: {$ref: "#/components/schemas/Time"}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        speed_kmh: {type: number}
+        altitude_m: {type: number}
+        course_deg: {type: number}
+        accuracy: {type: number}
+        address: {type: string}
+
+    # Phones
+    NewSetup:
+      type: object
+      additionalProperties: false
+      required: [app, device]
+      properties:
+        app: {type: string, enum: [owntracks, osmand, traccar, gpslogger, overland]}
+        device: {type: string}
+        friends: {type: boolean, description: "For OwnTracks: a full token, so that the app can show friends"}
+    Setup:
+      type: object
+      additionalProperties: false
+      required: [user, device, url, where, settings, link, qr, scan]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        token: {type: string, description: Absent until an account exists}
+        url: {type: string}
+        where: {type: string, description: The app's page for the settings}
+        settings: {type: array, items: {type: object, additionalProperties: false, required: [name, value], properties: {name: {type: string}, value: {type: string}}}}
+        link: {type: string, description: What the QR code holds}
+        qr: {type: string, description: A PNG as a data URL}
+        scan: {type: string, description: What to do with the code}
+        warning: {type: string, description: Why a phone cannot reach this address}
+    Rejections:
+      type: object
+      additionalProperties: false
+      required: [user, device, count, reason, at]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        count: {type: integer}
+        reason: {type: string, description: Of the latest}
+        at: {$ref: "#/components/schemas/Time"}
+    Region:
+      type: object
+      additionalProperties: false
+      required: [user, device, name, lat, lon, radius_m]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        name: {type: string}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        radius_m: {type: number}
+    Transition:
+      type: object
+      additionalProperties: false
+      required: [user, device, time, tst, event, region, lat, lon]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        time: {$ref: "#/components/schemas/Time"}
+        tst: {type: number}
+        event: {type: string, description: "As the phone sent it: enter or leave"}
+        region: {type: string}
+        lat: {type: number, nullable: true}
+        lon: {type: number, nullable: true}
+    OwnTracksSettings:
+      type: object
+      additionalProperties: false
+      required: [has_secret, friends]
+      properties:
+        has_secret: {type: boolean}
+        friends: {type: array, items: {type: string}, description: USER/DEVICE}
+    OwnTracksChange:
+      type: object
+      additionalProperties: false
+      properties:
+        secret: {type: string, maxLength: 1024, description: The encryption key. Empty removes it}
+        friends: {type: array, maxItems: 100, items: {type: string}}
+    Broker:
+      type: object
+      additionalProperties: false
+      required: [configured, state, reason]
+      properties: {configured: {type: boolean}, state: {type: string, enum: ["off", standby, connecting, connected, disconnected]}, reason: {type: string}}
+
+    # Accounts
+    Password: {type: string, format: password, minLength: 8, maxLength: 1024}
+    Login:
+      type: object
+      additionalProperties: false
+      required: [name, password]
+      properties: {name: {type: string}, password: {type: string}}
+    Me:
+      type: object
+      additionalProperties: false
+      required: [name, admin, local]
+      properties:
+        name: {type: string}
+        admin: {type: boolean}
+        local: {type: boolean, description: No account exists yet}
+    NewAccount:
+      type: object
+      additionalProperties: false
+      required: [name, password]
+      properties: {name: {type: string}, password: {$ref: "#/components/schemas/Password"}, admin: {type: boolean}}
+    AccountChange:
+      type: object
+      additionalProperties: false
+      properties:
+        password: {$ref: "#/components/schemas/Password"}
+        current_password: {type: string, description: Needed to change your own}
+        admin: {type: boolean}
+    Account:
+      type: object
+      additionalProperties: false
+      required: [name, admin, created_at]
+      properties: {name: {type: string}, admin: {type: boolean}, created_at: {$ref: "#/components/schemas/Time"}}
+    NewToken:
+      type: object
+      additionalProperties: false
+      properties: {label: {type: string, maxLength: 200}, device: {type: string}}
+    Token:
+      type: object
+      additionalProperties: false
+      required: [id, label, device, created_at]
+      properties:
+        id: {type: string}
+        label: {type: string}
+        device: {type: string, description: Empty for a full token}
+        created_at: {$ref: "#/components/schemas/Time"}
+        token: {type: string, description: Shown once}
+    Grant:
+      type: object
+      additionalProperties: false
+      required: [reader, user, device]
+      properties:
+        reader: {type: string}
+        user: {type: string}
+        device: {type: string, description: Empty for all of the user's}
+
+    # Spots
+    Band: {type: string, enum: [2200m, 630m, 160m, 80m, 60m, 40m, 30m, 20m, 17m, 15m, 12m, 10m, 6m, 4m, 2m, 1.25m, 70cm, 33cm, 23cm, 13cm, 3cm]}
+    Mode: {type: string, enum: [CW, RTTY, FT8, FT4, PSK31, PSK63, PSK125, UNKNOWN]}
+    SpotType: {type: string, enum: [CQ, DX, BEACON, NCDXF_BEACON, OTHER]}
+    PlaceSource: {type: string, enum: [track, skimmers, grid, home, prefix]}
+    Spot:
+      type: object
+      additionalProperties: false
+      required: [spotter, frequency_khz, dx_call, mode, spot_type, time, at]
+      properties:
+        spotter: {type: string}
+        frequency_khz: {type: number}
+        dx_call: {type: string}
+        mode: {$ref: "#/components/schemas/Mode"}
+        snr_db: {type: integer}
+        wpm: {type: integer}
+        baud: {type: integer}
+        spot_type: {$ref: "#/components/schemas/SpotType"}
+        time: {type: string, pattern: '^\d\d:\d\d:\d\d$'}
+        at: {$ref: "#/components/schemas/Time"}
+        band: {$ref: "#/components/schemas/Band"}
+        grid: {type: string}
+        spotter_grid: {type: string}
+        comment: {type: string}
+    Place:
+      type: object
+      nullable: true
+      additionalProperties: false
+      required: [lat, lon, grid, source, rough]
+      properties:
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        grid: {type: string}
+        source: {$ref: "#/components/schemas/PlaceSource"}
+        rough: {type: boolean}
+        country: {type: string}
+        continent: {type: string}
+        user: {type: string, description: Only from a track}
+        device: {type: string, description: Only from a track}
+        parked: {type: boolean}
+    PlacedSpot:
+      type: object
+      additionalProperties: false
+      required: [id, spot, filters, from, to]
+      properties:
+        id: {type: integer, format: int64}
+        spot: {$ref: "#/components/schemas/Spot"}
+        filters: {type: array, items: {type: string}}
+        from: {$ref: "#/components/schemas/Place"}
+        to: {$ref: "#/components/schemas/Place"}
+    Queue:
+      type: object
+      additionalProperties: false
+      required: [filter, spots, latest_seq, overflow_count]
+      properties:
+        filter: {type: string}
+        spots: {type: array, items: {type: object, additionalProperties: false, required: [seq, spot], properties: {seq: {type: integer, format: int64}, spot: {$ref: "#/components/schemas/Spot"}}}}
+        latest_seq: {type: integer, format: int64}
+        overflow_count: {type: integer, format: int64}
+    Activity:
+      type: object
+      additionalProperties: false
+      required: [from, step_s, steps, bands]
+      properties:
+        from: {$ref: "#/components/schemas/Time"}
+        step_s: {type: integer}
+        steps: {type: integer}
+        bands: {type: array, items: {$ref: "#/components/schemas/BandActivity"}}
+    BandActivity:
+      type: object
+      additionalProperties: false
+      required: [band, total, counts]
+      properties: {band: {$ref: "#/components/schemas/Band"}, total: {type: integer}, counts: {type: array, items: {type: integer}}}
+    Station:
+      type: object
+      additionalProperties: false
+      required: [call, skimmers, spots, best_snr_db, last, frequency_khz, band, mode, bands, from]
+      properties:
+        call: {type: string}
+        skimmers: {type: integer}
+        spots: {type: integer}
+        best_snr_db: {type: integer, nullable: true}
+        last: {$ref: "#/components/schemas/Time"}
+        frequency_khz: {type: number}
+        band: {type: string, description: Empty outside the bands}
+        mode: {$ref: "#/components/schemas/Mode"}
+        bands: {type: array, items: {$ref: "#/components/schemas/Band"}}
+        from: {$ref: "#/components/schemas/Place"}
+    SpotImport:
+      type: object
+      additionalProperties: false
+      required: [added, known, left_out, skipped, skips]
+      properties:
+        added: {type: integer}
+        known: {type: integer}
+        left_out: {type: integer, description: Spots of other calls}
+        skipped: {type: integer}
+        skips: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/Skip"}}
+    NewFeed:
+      type: object
+      additionalProperties: false
+      required: [callsign]
+      properties:
+        name: {type: string, description: Must match the path}
+        host: {type: string, description: The RBN by default}
+        port: {type: integer, maximum: 65535, default: 7000}
+        callsign: {type: string}
+        password: {type: string, description: Never sent back}
+        commands: {type: array, maxItems: 50, items: {type: string}}
+    Feed:
+      type: object
+      additionalProperties: false
+      required: [name, host, port, callsign, commands, source, state, reason, since, spots]
+      properties:
+        name: {type: string}
+        host: {type: string}
+        port: {type: integer}
+        callsign: {type: string}
+        commands: {type: array, items: {type: string}}
+        source: {$ref: "#/components/schemas/Source"}
+        state: {type: string, enum: [connecting, connected, waiting, refused, stopped, offline]}
+        reason: {type: string}
+        since: {$ref: "#/components/schemas/Time"}
+        spots: {type: integer, format: int64}
+    Patterns: {oneOf: [{type: string}, {type: array, items: {type: string}}], description: "Calls, with one * first or last. Always a list in answers"}
+    FilterKeys:
+      type: object
+      additionalProperties: false
+      properties:
+        name: {type: string, description: Must match the path}
+        dx_call: {$ref: "#/components/schemas/Patterns"}
+        spotter: {$ref: "#/components/schemas/Patterns"}
+        base_call: {type: boolean}
+        bands: {type: array, items: {type: string}, description: In any case}
+        modes: {type: array, items: {$ref: "#/components/schemas/Mode"}}
+        spot_types: {type: array, items: {$ref: "#/components/schemas/SpotType"}}
+        min_snr: {type: integer}
+        max_snr: {type: integer}
+        min_wpm: {type: integer}
+        max_wpm: {type: integer}
+        polo_notes_url: {type: string}
+        polo_refresh_secs: {type: integer, minimum: 0, default: 1800}
+        max_kept_entries: {type: integer, minimum: 0}
+        source: {$ref: "#/components/schemas/Source"}
+        version: {type: integer, readOnly: true, description: 0 in the config file}
+        list: {$ref: "#/components/schemas/CallList"}
+    Filter: {allOf: [{$ref: "#/components/schemas/FilterKeys"}, {required: [name, base_call, source, version]}]}
+    CallList:
+      type: object
+      readOnly: true
+      additionalProperties: false
+      required: [calls]
+      properties:
+        calls: {type: integer}
+        loaded_at: {$ref: "#/components/schemas/Time"}
+        error: {type: string, description: Of the latest fetch}
+    Filters:
+      type: object
+      additionalProperties: false
+      required: [queues, note, filters]
+      properties:
+        queues: {type: boolean}
+        note: {type: string, description: Why there are no queues}
+        filters: {type: array, items: {$ref: "#/components/schemas/Filter"}}
+    Preview:
+      type: object
+      additionalProperties: false
+      required: [searched, matched, spots]
+      properties:
+        searched: {type: integer}
+        matched: {type: integer}
+        spots: {type: array, items: {$ref: "#/components/schemas/Spot"}, description: The newest few}
+        note: {type: string}
+    AlertKeys:
+      type: object
+      additionalProperties: false
+      required: [filter, url]
+      properties:
+        name: {type: string, description: Must match the path}
+        filter: {type: string}
+        kind: {type: string, enum: [webhook, ntfy], default: webhook}
+        url: {type: string, maxLength: 2048}
+        quiet_s: {type: integer, minimum: 0, maximum: 2592000, default: 600}
+        source: {$ref: "#/components/schemas/Source"}
+        filter_missing: {type: boolean, readOnly: true}
+        queue: {$ref: "#/components/schemas/AlertQueue"}
+    Alert: {allOf: [{$ref: "#/components/schemas/AlertKeys"}, {required: [name, kind, quiet_s, source, filter_missing, queue]}]}
+    AlertQueue:
+      type: object
+      readOnly: true
+      additionalProperties: false
+      required: [pending, delivered, refused, expired, dropped, error]
+      properties:
+        pending: {type: integer}
+        delivered: {type: integer}
+        refused: {type: integer}
+        expired: {type: integer}
+        dropped: {type: integer}
+        last_delivered: {$ref: "#/components/schemas/Time"}
+        next_try: {$ref: "#/components/schemas/Time"}
+        error: {type: string, description: Of the latest attempt}
+
+    # Spots joined to tracks
+    Reception:
+      type: object
+      additionalProperties: false
+      required: [id, spot, from, to, distance_km, bearing_deg]
+      properties:
+        id: {type: integer, format: int64}
+        spot: {$ref: "#/components/schemas/Spot"}
+        from: {$ref: "#/components/schemas/Place"}
+        to: {$ref: "#/components/schemas/Place"}
+        distance_km: {type: number, nullable: true}
+        bearing_deg: {type: number, nullable: true}
+    ReceptionFeatures:
+      type: object
+      additionalProperties: false
+      required: [type, features]
+      properties: {type: {type: string, enum: [FeatureCollection]}, features: {type: array, items: {$ref: "#/components/schemas/ReceptionFeature"}}}
+    ReceptionFeature:
+      type: object
+      additionalProperties: false
+      required: [type, id, geometry, properties]
+      properties:
+        type: {type: string, enum: [Feature]}
+        id: {type: integer, format: int64}
+        geometry: {$ref: "#/components/schemas/Geometry"}
+        properties:
+          type: object
+          description: The columns of the CSV; null is unknown
+          required: [id, at, dx_call, spotter, frequency_khz, band, mode, spot_type, snr_db, wpm, baud, from_lat, from_lon, from_grid, from_source,
+            from_rough, to_lat, to_lon, to_grid, to_source, to_rough, distance_km, bearing_deg, comment]
+          maxProperties: 24
+    OperatingPlace:
+      type: object
+      additionalProperties: false
+      required: [lat, lon, grid, source, rough, town, moving, start, end, duration_s, reports, receivers, bands, median_snr_db, farthest_km, farthest]
+      properties:
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        grid: {type: string}
+        source: {$ref: "#/components/schemas/PlaceSource"}
+        rough: {type: boolean}
+        country: {type: string}
+        continent: {type: string}
+        user: {type: string}
+        device: {type: string}
+        parked: {type: boolean}
+        town: {type: string}
+        moving: {type: boolean}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        duration_s: {type: integer}
+        reports: {type: integer}
+        receivers: {type: integer}
+        bands: {type: array, items: {$ref: "#/components/schemas/Band"}}
+        median_snr_db: {type: number, nullable: true}
+        farthest_km: {type: number, nullable: true}
+        farthest: {type: string}
+    OperatorKeys:
+      type: object
+      additionalProperties: false
+      properties:
+        callsign: {type: string, description: Must match the path}
+        user: {type: string, description: "You by default. Empty in answers, unless mine or to an administrator"}
+        home_grid: {type: string}
+        devices: {type: array, maxItems: 50, items: {type: string}, description: None means all of the user's. Empty in answers unless mine}
+        source: {$ref: "#/components/schemas/Source"}
+        mine: {type: boolean, readOnly: true}
+    Operator: {allOf: [{$ref: "#/components/schemas/OperatorKeys"}, {required: [callsign, user, home_grid, devices, source, mine]}]}
+    StationFile:
+      type: object
+      additionalProperties: false
+      required: [name, source, origin, updated, age_s, entries, error]
+      properties:
+        name: {type: string, enum: [cty, skimmers]}
+        source: {type: string, enum: [download, path, upload, system, none]}
+        origin: {type: string, description: The URL or path. Empty except to administrators}
+        updated: {$ref: "#/components/schemas/TimeOrNull"}
+        age_s: {type: integer, nullable: true}
+        entries: {type: integer}
+        error: {type: string, description: Of this process's latest try}

@@ -1,0 +1,132 @@
+package api
+
+import (
+	"errors"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/wavetrail/wavetrail/api/osmand"
+	"github.com/wavetrail/wavetrail/internal/auth"
+	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// MaxHeader is the most bytes of a request's line and headers.
+const MaxHeader = 64 << 10
+
+type router struct {
+	mux      *http.ServeMux
+	auth     *auth.Service
+	log      *slog.Logger
+	requests *prometheus.CounterVec
+}
+
+// NewServer returns a server for the routes. No request reaches one without
+// passing the guard, and none can stall for ever.
+func NewServer(routes []route.Route, guard *auth.Service, registry prometheus.Registerer, log *slog.Logger) *http.Server {
+	rt := &router{http.NewServeMux(), guard, log, prometheus.NewCounterVec(prometheus.CounterOpts{
+		Name: "wavetrail_http_requests_total", Help: "HTTP requests answered, by route and status.",
+	}, []string{"route", "status"})}
+	registry.MustRegister(rt.requests)
+	for _, r := range append(routes, route.Route{Pattern: "/", Access: route.Public, Handle: rt.unmatched}) {
+		rt.mux.HandleFunc(r.Pattern, func(w http.ResponseWriter, req *http.Request) { rt.serve(r, w, req) })
+	}
+	return &http.Server{
+		Handler: osmand.FromRoot(rt.mux), MaxHeaderBytes: MaxHeader, ReadHeaderTimeout: 15 * time.Second, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
+	}
+}
+
+func (rt *router) serve(to route.Route, inner http.ResponseWriter, r *http.Request) {
+	w := pace(inner, r)
+	h := w.Header()
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'") // pages set their own
+	h.Set("Cache-Control", "no-store")
+	if r.Header["Origin"] != nil && rt.auth.Policy().Lets(r) {
+		h.Set("Access-Control-Allow-Origin", r.Header.Get("Origin"))
+		h.Set("Access-Control-Allow-Credentials", "true")
+		h.Add("Vary", "Origin")
+	}
+	viewer, err := rt.auth.Admit(r, to.Access)
+	if errors.Is(err, fault.Unavailable) { // its cause names hosts and paths, and this may be anyone
+		rt.log.Error("a request could not be admitted", "error", err)
+		err = errUnavailable
+	} else if err == nil {
+		// Only on the copy: the server refuses an oversized body unread only if it still sees its own.
+		admitted := r.WithContext(auth.With(r.Context(), viewer))
+		if r.ContentLength != 0 {
+			admitted.Body = &pacedBody{ReadCloser: r.Body, control: w.control}
+		}
+		err = to.Handle(w, admitted)
+	}
+	begun := w.status != 0
+	if err != nil {
+		rt.fail(to, w, r, storage.Classify(err))
+	}
+	rt.requests.WithLabelValues(to.Pattern, strconv.Itoa(max(w.status, http.StatusOK))).Inc()
+	if err != nil && begun {
+		panic(http.ErrAbortHandler) // so that half an answer cannot pass for a whole one
+	}
+}
+
+// fail logs the route's pattern and never the URL, which can hold a token.
+func (rt *router) fail(to route.Route, w *pacedWriter, r *http.Request, err error) {
+	status, problem := route.Explain(err)
+	level := slog.LevelDebug
+	if status >= 500 && r.Context().Err() == nil {
+		level = slog.LevelError
+	}
+	rt.log.Log(r.Context(), level, "a request failed", "route", to.Pattern, "status", status, "error", err)
+	if w.status != 0 {
+		return
+	}
+	h := w.Header()
+	for _, stale := range []string{"Content-Disposition", "Content-Encoding", "Content-Length", "ETag"} {
+		h.Del(stale)
+	}
+	h.Set("Cache-Control", "no-store")
+	switch status {
+	case http.StatusUnauthorized:
+		if to.Access == route.Page {
+			http.Redirect(w, r, "/login?next="+url.QueryEscape(r.URL.RequestURI()), http.StatusSeeOther)
+			return
+		}
+		// The dashboard has its login page; a challenge would open the browser's own box over it.
+		if r.Header.Get("Sec-Fetch-Site") != "same-origin" && r.Header.Get("Referer") == "" || !strings.HasPrefix(r.URL.Path, "/api/v1/") {
+			h.Set("WWW-Authenticate", `Basic realm="Wavetrail", charset="UTF-8"`)
+		}
+	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
+		h.Set("Retry-After", "5")
+	}
+	_ = route.JSON(w, status, problem) // the client may have gone
+}
+
+// unmatched answers a preflight, a wrong method or an unknown path.
+func (rt *router) unmatched(w http.ResponseWriter, r *http.Request) error {
+	var allowed []string
+	for _, method := range []string{"GET", "POST", "PUT", "PATCH", "DELETE"} {
+		if _, pattern := rt.mux.Handler(&http.Request{Method: method, URL: r.URL, Host: r.Host}); pattern != "/" {
+			allowed = append(allowed, method)
+		}
+	}
+	if len(allowed) == 0 {
+		return fault.New(fault.NotFound, "there is no such route")
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	if r.Method != http.MethodOptions {
+		return fault.New(fault.WrongMethod, "this route takes %s", strings.Join(allowed, " or "))
+	}
+	if rt.auth.Policy().Lets(r) {
+		w.Header().Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+		w.Header().Set("Access-Control-Max-Age", "600")
+	}
+	return route.NoContent(w, nil)
+}
