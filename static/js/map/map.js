@@ -1,0 +1,105 @@
+// The map beside the panel.
+
+import { apiUrl } from "../api.js";
+import { config } from "../config.js";
+import { byId, h } from "../dom.js";
+import { units } from "../preferences.js";
+import { addBasemap } from "./basemap.js";
+import { outlineStyle, themed } from "./style.js";
+
+/** @typedef {import("maplibre-gl").Map} MapView */
+
+const LIBRARY = "/static/dist/maplibre-gl.mjs";
+const container = byId("map");
+
+/** @type {import("../types.js").Bounds | null} Kept in view through resizing, until the viewer moves the map. */
+let fitted = null;
+
+/** @returns {Promise<typeof import("maplibre-gl")>} */
+export const library = () => import(LIBRARY);
+
+function hasWebGL() {
+  const context = document.createElement("canvas").getContext("webgl2");
+  context?.getExtension("WEBGL_lose_context")?.loseContext();
+  return Boolean(context);
+}
+
+/** Lets a phone's sheet cycle through its three heights. */
+function enableSheet() {
+  const { dataset } = byId("panel");
+  byId("sheet-handle").onclick = () => {
+    dataset.size = { tall: "short", short: "half" }[dataset.size ?? ""] ?? "tall";
+  };
+}
+
+/**
+ * Opens the map, ready for layers. It resolves to null without WebGL or in a
+ * build without MapLibre; the page then draws with `showPicture`.
+ * @param {{anonymous?: boolean}} options anonymous: the viewer may have no login, which a local basemap needs
+ * @returns {Promise<MapView | null>}
+ */
+export async function openMap({ anonymous = false } = {}) {
+  enableSheet();
+  if (!config.built || !hasWebGL()) return null;
+  const maplibre = await library();
+  const map = new maplibre.Map({
+    container,
+    style: outlineStyle(),
+    center: [10, 30],
+    zoom: 1,
+    maxZoom: 19,
+    maxPitch: 0,
+    dragRotate: false,
+    attributionControl: { compact: false },
+  });
+  map.touchZoomRotate.disableRotation();
+  map.keyboard.disableRotation();
+  map.addControl(new maplibre.NavigationControl({ showCompass: false }));
+  map.addControl(new maplibre.ScaleControl({ unit: units() }));
+  // A tile that fails leaves the outline in its place, and a lost server is shown elsewhere.
+  map.on("error", (event) => "sourceId" in event || console.error(event.error));
+  map.on("movestart", (event) => {
+    if (event.originalEvent) fitted = null;
+  });
+  map.on("resize", () => fitted && fit(map, fitted));
+  await map.once("style.load");
+  themed(map);
+  if (anonymous && config.basemap.url.startsWith("/")) return map;
+  addBasemap(map, maplibre).catch((error) => console.warn("The basemap did not load:", error));
+  return map;
+}
+
+/**
+ * @param {MapView} map
+ * @param {import("../types.js").Bounds} bounds
+ */
+export function fit(map, bounds) {
+  const [west, south, east, north] = bounds;
+  const onMap = (/** @type {number} */ lat) => Math.max(-85, Math.min(85, lat));
+  const side = Math.min(72, container.clientWidth / 6, container.clientHeight / 6);
+  // A page's own controls may lie over the top of the map.
+  const cover = container.querySelector("[data-covers-top]")?.clientHeight ?? 0;
+  const top = Math.max(side, Math.min(cover + 24, container.clientHeight / 2));
+  const padding = { top, bottom: side, left: side, right: side };
+  map.fitBounds([west, onMap(south), east, onMap(north)], { padding, maxZoom: 15, animate: false });
+  fitted = bounds;
+}
+
+/** Stops keeping the last fitted bounds in view, before a page moves the map by itself. */
+export function release() {
+  fitted = null;
+}
+
+/**
+ * Stands in for the map with the server's drawing of a track, or with nothing.
+ * @param {import("../api.js").Query | null} query
+ */
+export function showPicture(query) {
+  const size = { width: Math.max(container.clientWidth, 64), height: Math.max(container.clientHeight, 64) };
+  const src = query && apiUrl("map.svg", { ...query, ...size });
+  if (!src) return container.replaceChildren();
+  // One element throughout, so that the old picture stays until the new one has loaded.
+  const image = container.querySelector("img") ?? h("img", { class: "picture", alt: "Map of the track" });
+  image.src = src;
+  container.replaceChildren(image);
+}

@@ -1,0 +1,38 @@
+// The records of the HTTP API, as far as the pages use them.
+
+/** @typedef {{user: string, device: string}} DeviceName */
+/** @typedef {DeviceName & {points: number, first: string | null, last: string | null, writable: boolean}} Device */
+/**
+ * @typedef {DeviceName & {tst: number, lat: number, lon: number, speed_kmh?: number, altitude_m?: number,
+ *   battery_pct?: number, address?: string, name?: unknown}} Position A last position has the name on the device's card.
+ */
+/** @typedef {[west: number, south: number, east: number, north: number]} Bounds East may exceed 180. */
+
+/**
+ * @typedef {{spotter: string, frequency_khz: number, dx_call: string, mode: string, spot_type: string, time: string,
+ *   at: string, snr_db?: number, wpm?: number, band?: string, comment?: string}} Spot
+ */
+/** @typedef {{id: number, spot: Spot, filters?: string[]}} StoredSpot */
+/**
+ * @typedef {{name: string, host: string, port: number, callsign: string, commands?: string[], source: string,
+ *   state: string, reason?: string, since?: string}} Feed
+ */
+/** @typedef {{name: string, source: string, version: number} & Record<string, any>} Filter */
+
+/**
+ * @typedef {{timezone?: string, date_order?: string, columns?: Record<string, string>, speed_unit?: string,
+ *   altitude_unit?: string, fix_rollover?: boolean}} ReadOptions
+ */
+/** @typedef {{file: string, code: string, text: string, columns?: string[], sample?: string[][]}} Question */
+/** @typedef {{file: string, line: number, reason: string}} Skip */
+/** @typedef {{file: string, code: string, text: string}} Notice */
+/** @typedef {{name: string, format: string, points: number, skipped: number, error?: string}} FileReport */
+/** @typedef {{points: number, skipped: number, files?: FileReport[], skips?: Skip[], notices?: Notice[]}} Report */
+/**
+ * @typedef {DeviceName & {id: string, name: string, status: "receiving" | "waiting" | "running" | "done" | "failed",
+ *   size: number, received: number, read: number, added: number, known: number, skipped: number,
+ *   from: string | null, to: string | null, created_at: string, error?: string, question?: Question,
+ *   report?: Report}} Job
+ */
+
+export {};

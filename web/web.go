@@ -1,0 +1,172 @@
+// Package web serves the dashboard: its pages, their assets and a local
+// basemap. Pages hold markup alone; their scripts fetch data from the API.
+package web
+
+import (
+	"bytes"
+	"net/http"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/a-h/templ"
+
+	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/static"
+)
+
+// Options is what the pages need to know about the server.
+type Options struct {
+	Version       string
+	Demo, Offline bool
+	// Basemap is "" for street tiles, "none", a style URL, a {z}/{x}/{y} URL,
+	// or the path of a .pmtiles file. CheckBasemap tells whether it is usable.
+	Basemap string
+	Viewer  func(*http.Request) Viewer
+}
+
+// Viewer is whoever asks for a page.
+type Viewer struct {
+	Name     string
+	Admin    bool
+	Accounts bool // an account exists
+	Proxied  bool // a trusted proxy vouches for them, so they have no session to end
+	Radio    bool // a feed or an operator is set up
+}
+
+// place is a page in the navigation bar. Its name is also that of its script
+// folder and of its style sheet.
+type place struct {
+	name, title, path string
+	content           func(view) templ.Component
+}
+
+func places() []place {
+	return []place{
+		{"live", "Live", "/", livePage},
+		{"history", "History", "/history", historyPage},
+		{"radio", "Radio", "/radio", radioPage},
+		{"import", "Import", "/import", importPage},
+		{"settings", "Settings", "/settings", settingsPage},
+	}
+}
+
+// publicPlaces are the pages for someone who is not logged in. They have no navigation bar.
+func publicPlaces() []place {
+	return []place{
+		{"login", "Log in", "/login", loginPage},
+		{"share", "Shared", "/s/{token}", sharePage},
+	}
+}
+
+// view is all that a template may show.
+type view struct {
+	Viewer
+	place       place
+	version     string
+	demo, built bool
+	basemap     basemap
+	next        string // where logging in leads
+}
+
+func (v view) public() bool {
+	return slices.ContainsFunc(publicPlaces(), func(p place) bool { return p.name == v.place.name })
+}
+
+// initial stands for the viewer where the bar has no room for a name.
+func (v Viewer) initial() string {
+	for _, first := range v.Name {
+		return string(unicode.ToUpper(first))
+	}
+	return ""
+}
+
+func (v view) navigation() []place {
+	if v.public() {
+		return nil
+	}
+	return places()
+}
+
+// hides keeps the radio half from someone who does not use it.
+func (v view) hides(p place) bool {
+	return p.name == "radio" && !v.Radio && v.place.name != "radio"
+}
+
+// scriptConfig is read by static/js/config.js.
+func (v view) scriptConfig() map[string]any {
+	return map[string]any{"user": v.Name, "admin": v.Admin, "accounts": v.Accounts, "radio": v.Radio, "built": v.built, "basemap": v.basemap}
+}
+
+type site struct {
+	Options
+	basemap basemap
+	policy  string
+}
+
+// Routes returns the pages and what they load.
+func Routes(o Options) []route.Route {
+	// An unusable basemap leaves the world outline; CheckBasemap reports it.
+	base, _ := parseBasemap(o.Basemap, o.Offline)
+	s := &site{Options: o, basemap: base, policy: contentPolicy(base.origins)}
+	files := &assets{files: static.FS, policy: s.policy}
+	routes := []route.Route{
+		{Pattern: "GET /static/{path...}", Access: route.Public, Handle: files.serve},
+		{Pattern: "GET " + archivePath, Access: route.Member, Handle: base.serveArchive},
+	}
+	for _, p := range places() {
+		pattern := "GET " + p.path
+		if p.path == "/" {
+			pattern += "{$}"
+		}
+		routes = append(routes, route.Route{Pattern: pattern, Access: route.Page, Handle: s.page(p)})
+	}
+	for _, p := range publicPlaces() {
+		routes = append(routes, route.Route{Pattern: "GET " + p.path, Access: route.Public, Handle: s.page(p)})
+	}
+	return routes
+}
+
+func (s *site) page(p place) func(http.ResponseWriter, *http.Request) error {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		v := view{Viewer: s.Viewer(r), place: p, version: s.Version, demo: s.Demo, built: static.Built(), basemap: s.basemap}
+		if p.name == "login" {
+			if !v.Accounts || v.Name != "" {
+				http.Redirect(w, r, "/", http.StatusSeeOther)
+				return nil
+			}
+			v.next = localPath(r.URL.Query().Get("next"))
+		}
+		var html bytes.Buffer
+		if err := layout(v).Render(templ.WithChildren(r.Context(), p.content(v)), &html); err != nil {
+			return err
+		}
+		h := w.Header()
+		h.Set("Content-Type", "text/html; charset=utf-8")
+		h.Set("Cache-Control", "no-store")
+		h.Set("Content-Security-Policy", s.policy)
+		h.Set("X-Content-Type-Options", "nosniff")
+		// OpenStreetMap refuses tile requests with no Referer. It gets the origin, never the path.
+		h.Set("Referrer-Policy", "strict-origin-when-cross-origin")
+		_, err := html.WriteTo(w)
+		return err
+	}
+}
+
+// localPath returns target if no browser can read it as another site's address, or else the
+// home page. Browsers take a backslash for a slash, and drop tabs and line ends.
+func localPath(target string) string {
+	if !strings.HasPrefix(target, "/") || strings.HasPrefix(target, "//") ||
+		strings.ContainsFunc(target, func(r rune) bool { return r == '\\' || unicode.IsControl(r) }) {
+		return "/"
+	}
+	return target
+}
+
+// contentPolicy allows no inline script or style, and no outside host but the basemap's.
+func contentPolicy(basemapOrigins string) string {
+	return "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'" +
+		"; img-src 'self' data:" + basemapOrigins +
+		"; connect-src 'self'" + basemapOrigins +
+		"; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+}
