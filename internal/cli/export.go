@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/wavetrail/wavetrail/internal/history"
+	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/trackfile"
+)
+
+type exportCommand struct {
+	dataFlags
+	User   string `placeholder:"U" help:"Whose device it is. By default me, or the only account."`
+	Device string `placeholder:"D" help:"The device to export."`
+	Format string `required:"" placeholder:"F" help:"json, geojson, linestring, csv, gpx or xml; or rec, a store for OwnTracks Recorder."`
+	Out    string `placeholder:"DIR" help:"With --format rec: the new folder to write. It gets all devices unless some are named."`
+	From   string `placeholder:"TIME" help:"From this time on: RFC 3339, a UTC date or Unix seconds."`
+	To     string `placeholder:"TIME" help:"Up to, but not including, this time."`
+	Limit  int64  `placeholder:"N" help:"Only the newest N, newest first."`
+	Fields string `placeholder:"A,B" help:"Write only these fields."`
+}
+
+func (c *exportCommand) Run(env *environment) (err error) {
+	q := history.Query{Limit: c.Limit}
+	if q.Range, err = history.ParseRange(c.From, c.To); err != nil {
+		return err
+	}
+	if c.Limit < 0 {
+		return errors.New("--limit cannot be negative")
+	}
+	if c.Format == "rec" {
+		return c.exportRecorder(env, q.Range)
+	} else if c.Out != "" {
+		return errors.New("--out is for --format rec; the other formats go to standard output")
+	}
+	format, err := trackfile.ParseFormat(c.Format)
+	if err != nil {
+		return err
+	}
+	fields, unfilled, err := chooseFields(format, c.Fields)
+	if err != nil {
+		return err
+	}
+	return c.with(env, 0, func(a *app) error {
+		if q.User, q.Device, err = a.deviceNamed(env, c.User, c.Device); err != nil {
+			return err
+		}
+		d, err := a.existingDevice(env.ctx, q.User, q.Device)
+		if err != nil {
+			return err
+		}
+		var total int64 // unknown for a part of the history
+		if q.From <= d.First && q.To > d.Last {
+			total = min(d.Points, cmp.Or(q.Limit, d.Points))
+		}
+		bar, seen := env.progress("Exporting", total, true, progressbar.OptionShowCount()), 0
+		count, err := a.history.Export(env.ctx, env.stdout, q, format, fields, func(r *track.Record) {
+			unfilled.See(r)
+			if seen++; seen%4096 == 0 {
+				_ = bar.Set(seen)
+			}
+		})
+		if _ = bar.Finish(); err == nil && count > 0 {
+			env.warnOfUnfilled(unfilled)
+		}
+		return err
+	})
+}
+
+// chooseFields reads --fields. Call the result's See with each record, and then warnOfUnfilled.
+func chooseFields(format trackfile.Format, list string) ([]string, *trackfile.Unfilled, error) {
+	fields := history.ParseFields(list)
+	if len(fields) > 0 && !format.TakesFields() {
+		return nil, nil, fmt.Errorf("--fields is for json, geojson, csv and xml, not for %s", format)
+	}
+	return fields, &trackfile.Unfilled{Format: format, Fields: slices.Clone(fields)}, nil
+}
+
+func (env *environment) warnOfUnfilled(u *trackfile.Unfilled) {
+	if len(u.Fields) > 0 {
+		env.warn("no position has %s; `--format json` without --fields shows the names", strings.Join(u.Fields, " or "))
+	}
+}

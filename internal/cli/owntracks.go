@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/wavetrail/wavetrail/api"
+	otapi "github.com/wavetrail/wavetrail/api/owntracks"
+	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/feed"
+	"github.com/wavetrail/wavetrail/internal/owntracks"
+	"github.com/wavetrail/wavetrail/internal/recorder"
+	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/pointer"
+)
+
+// addOwnTracks adds what OwnTracks phones and scripts talk to.
+func (s *assembly) addOwnTracks(native *api.Native) error {
+	service := owntracks.New(s.files, s.ingest)
+	s.registry.MustRegister(service.Received)
+	if dir := s.config.History.MirrorDir; dir != "" && !s.flags.Demo {
+		mirror := recorder.NewMirror(s.recorderStore(), dir, s.env.log)
+		s.ingest.Mirror = mirror.Add
+		s.add(nil, mirror.Run)
+		s.registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{
+			Name: "wavetrail_mirror_missed_total", Help: "Positions that could not be written to mirror_dir.",
+		}, func() float64 { return float64(mirror.Missed.Load()) }))
+	}
+	broker, err := s.addBroker(service)
+	if err != nil {
+		return fmt.Errorf("[mqtt] %w", err)
+	}
+	s.add((&otapi.API{
+		Service: service, DB: s.db, Auth: s.auth, History: s.history, Hub: s.hub, Broker: broker, Version: Version(),
+		Devices: native.Devices, DeleteDevice: native.DeleteDevice,
+	}).Routes())
+	return nil
+}
+
+// addBroker returns nil if there is no broker to follow. A demo leaves the
+// real one alone: it would acknowledge messages and then throw them away.
+func (s *assembly) addBroker(service *owntracks.Service) (*feed.MQTT, error) {
+	c := s.config.MQTT
+	if c == nil || s.flags.Demo {
+		return nil, nil
+	}
+	broker, err := feed.NewMQTT(feed.MQTTOptions{
+		URL: c.URL, Username: c.Username, Password: c.Password, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
+		Topics: c.Topics, UseRetained: c.UseRetained, Handle: service.Deliver, Log: s.env.log,
+	})
+	if err != nil {
+		return nil, err
+	}
+	id := c.ClientID
+	if id == "" {
+		if id, err = s.clientID(s.env.ctx); err != nil {
+			return nil, err
+		}
+	}
+	s.registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "wavetrail_mqtt_connected", Help: "1 while this process is subscribed to the MQTT broker.",
+	}, func() float64 {
+		if state, _ := broker.State(); state == feed.MQTTConnected {
+			return 1
+		}
+		return 0
+	}))
+	s.add(nil, func(ctx context.Context) {
+		s.db.Hold(ctx, "mqtt", func(ctx context.Context) { broker.Run(ctx, id) })
+	})
+	return broker, nil
+}
+
+// clientID returns the MQTT client id of this installation, making one up the
+// first time. A backup leaves it out, so that a trial restore takes no messages from the original.
+func (a *app) clientID(ctx context.Context) (string, error) {
+	const key = storage.LocalPrefix + "mqtt-client-id"
+	// 23 characters are all that a broker must accept.
+	p, err := a.db.Pointers().CompareAndSet(ctx, 0, pointer.Pointer{Key: key, Value: []byte("wavetrail" + rand.Text()[:14])})
+	if errors.Is(err, fault.Conflict) {
+		p, err = a.db.Pointers().Get(ctx, key)
+	}
+	return string(p.Value), err
+}

@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	heardapi "github.com/wavetrail/wavetrail/api/heard"
+	"github.com/wavetrail/wavetrail/api/rbn"
+	"github.com/wavetrail/wavetrail/api/spots"
+	"github.com/wavetrail/wavetrail/internal/alerts"
+	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/history/heard"
+	"github.com/wavetrail/wavetrail/internal/radio"
+	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/stations"
+)
+
+// addRadio adds the radio half, and returns how to tell whether anyone uses it.
+func (s *assembly) addRadio() (inUse func() bool, err error) {
+	located, err := s.openStations(s.env, s.flags.Offline)
+	if err != nil {
+		return nil, err
+	}
+	located.Load(s.env.ctx)
+	alerting, err := alerts.New(s.env.ctx, s.alertOptions())
+	if err != nil {
+		return nil, err
+	}
+	options := s.radioOptions()
+	options.Stations, options.Forward = located, alerting.Enqueue
+	receiver, err := radio.New(s.env.ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	for _, alert := range s.config.Alerts {
+		if _, err := receiver.Filter(s.env.ctx, alert.Filter); errors.Is(err, fault.NotFound) {
+			s.env.log.Warn("an alert sends nothing until its filter exists", "alert", alert.Name, "filter", alert.Filter)
+		}
+	}
+	s.add(spots.AlertRoutes(alerting, receiver), alerting.Run)
+	s.add(heardapi.Routes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Places}),
+		func(ctx context.Context) { located.Run(ctx, receiver.Active) })
+	s.add(spots.Routes(receiver), receiver.Run)
+	s.add(monitoringRoutes(s.config.MetricsEnabled, s.registry, receiver))
+	return func() bool { return receiver.Active() || located.Atlas().HasOperators() }, nil
+}
+
+func (a *app) openStations(env *environment, offline bool) (*stations.Service, error) {
+	o := stations.Options{Files: a.files, Cty: stations.DefaultCty, Skimmers: stations.DefaultSkimmers, Offline: offline, Log: env.log}
+	o.Cty.Named, o.Skimmers.Named = a.config.Stations.Cty, a.config.Stations.Skimmers
+	for _, op := range a.config.Operators {
+		o.Operators = append(o.Operators, stations.Operator{Callsign: op.Callsign, User: op.User, HomeGrid: op.HomeGrid, Devices: op.Devices})
+	}
+	return stations.New(env.ctx, o)
+}
+
+func (s *assembly) alertOptions() alerts.Options {
+	o := alerts.Options{DB: s.db, Offline: s.flags.Offline, Log: s.env.log}
+	for _, a := range s.config.Alerts {
+		o.Alerts = append(o.Alerts, alerts.Spec{Name: a.Name, Filter: a.Filter, Kind: a.Kind, URL: a.URL, QuietSeconds: int64(a.Quiet.Seconds())})
+	}
+	return o
+}
+
+func (s *assembly) radioOptions() radio.Options {
+	cfg := s.config
+	o := radio.Options{
+		DB: s.db, Filters: cfg.Filters, CWOnly: cfg.CWOnly, Retention: cfg.SpotRetention,
+		ConnectTimeout: cfg.ConnectTimeout, ReadTimeout: cfg.ReadTimeout, NoReconnect: !cfg.Reconnect,
+		StatsInterval: cfg.StatsInterval, Offline: s.flags.Offline, Registry: s.registry, Log: s.env.log,
+	}
+	for _, f := range cfg.AllFeeds() {
+		o.Feeds = append(o.Feeds, radio.FeedSpec{
+			Name: f.Name, Host: f.Host, Port: f.Port, Callsign: f.Callsign, Password: f.Password, Commands: f.Commands, HostNamed: f.HostNamed,
+		})
+	}
+	if cfg.Storage != nil {
+		o.Queues = &radio.Queues{DefaultMaxKept: cfg.Storage.DefaultMaxKeptEntries, GlobalMaxBytes: cfg.Storage.GlobalMaxSize}
+	}
+	if s.flags.Verbose {
+		o.Verbose = s.env.stdout
+	}
+	return o
+}
+
+// monitoringRoutes are those of rbn-parser's server, which metrics_enabled turns off together.
+func monitoringRoutes(enabled bool, registry prometheus.Gatherer, receiver *radio.Service) []route.Route {
+	metrics := promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+	routes := append(rbn.Routes(receiver), route.Route{Pattern: "GET /metrics", Handle: func(w http.ResponseWriter, r *http.Request) error {
+		metrics.ServeHTTP(w, r)
+		return nil
+	}})
+	if !enabled {
+		for i := range routes {
+			routes[i].Handle = func(http.ResponseWriter, *http.Request) error {
+				return fault.New(fault.NotFound, "this route is off, because the config file sets metrics_enabled (or server_enabled) to false")
+			}
+		}
+	}
+	return routes
+}

@@ -1,0 +1,119 @@
+// Package demo simulates a car, and a rover who calls from two hilltops. Their
+// histories arrive as a logger's files, the drive as live posts, past spots as an
+// archive and new ones from a relay on loopback,
+// so the demo runs the same code as a real installation.
+package demo
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/paulmach/orb"
+
+	"github.com/wavetrail/wavetrail/internal/auth"
+	"github.com/wavetrail/wavetrail/internal/callsign"
+	"github.com/wavetrail/wavetrail/internal/config"
+	"github.com/wavetrail/wavetrail/internal/imports"
+	"github.com/wavetrail/wavetrail/internal/ingest"
+	"github.com/wavetrail/wavetrail/internal/relay"
+	"github.com/wavetrail/wavetrail/internal/spot"
+	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracksim"
+	"github.com/wavetrail/wavetrail/internal/wait"
+)
+
+const (
+	device      = "car"
+	historyDays = 45
+	// headStart is how long the live drive has been under way when the demo starts.
+	headStart = 25 * time.Minute
+)
+
+// tour is a loop through central Switzerland.
+var tour = []orb.Point{{8.516, 47.166}, {8.55, 47.06}, {8.65, 47.02}, {8.75, 47.13}, {8.67, 47.23}, {8.516, 47.166}}
+
+// Simulation is one run of the demo.
+type Simulation struct {
+	start time.Time
+	relay *relay.Relay
+
+	skimmers, callers []station
+	outing            [2][]track.Position
+}
+
+// New starts the simulated relay. The caller closes the simulation.
+func New(now time.Time) (*Simulation, error) {
+	s := &Simulation{start: now.UTC().Truncate(time.Second)}
+	s.skimmers, s.callers = population()
+	s.outing = outing(s.start)
+	var err error
+	s.relay, err = relay.Listen()
+	return s, err
+}
+
+// Close stops the relay.
+func (s *Simulation) Close() { s.relay.Close() }
+
+// Configure points the configuration at the simulated relay, and at station files that it writes in dir.
+func (s *Simulation) Configure(c *config.Config, dir string) error {
+	c.Feeds = []config.Feed{{Name: "simulated", Host: "127.0.0.1", Port: s.relay.Port(), Callsign: "XX0SIM"}}
+	c.Filters = []spot.FilterSpec{{Name: "20m", Bands: []string{"20m"}}, {Name: "digital", Modes: []spot.Mode{spot.FT8, spot.FT4, spot.RTTY}}}
+	c.Operators = []config.Operator{{Callsign: roverCall, User: auth.LocalUser, HomeGrid: callsign.Grid(tour[0].Lat(), tour[0].Lon()), Devices: []string{roverDevice}}}
+	c.Stations = config.Stations{Cty: filepath.Join(dir, "simulated-cty.dat"), Skimmers: filepath.Join(dir, "simulated-skimmers.txt")}
+	return errors.Join(os.WriteFile(c.Stations.Cty, []byte(countryFile()), 0o600), os.WriteFile(c.Stations.Skimmers, []byte(skimmerList(s.skimmers)), 0o600))
+}
+
+// Seed imports the car's past weeks and the rover's outing, as the cards of loggers.
+func (s *Simulation) Seed(ctx context.Context, jobs *imports.Service) error {
+	card := []byte(trackfile.LoggerHeader + "\n")
+	end := s.start.Add(-headStart - time.Hour).UnixMilli()
+	for p := range tracksim.History(tracksim.Options{Seed: 7, Start: s.start.AddDate(0, 0, -historyDays), Home: tour[0]}) {
+		if p.Time >= end {
+			break
+		}
+		card = trackfile.AppendLoggerRow(card, &p)
+	}
+	if err := importCard(ctx, jobs, device, card); err != nil {
+		return err
+	}
+	card = []byte(trackfile.LoggerHeader + "\n")
+	for _, p := range slices.Concat(s.outing[:]...) {
+		card = trackfile.AppendLoggerRow(card, &p)
+	}
+	return importCard(ctx, jobs, roverDevice, card)
+}
+
+func importCard(ctx context.Context, jobs *imports.Service, device string, card []byte) error {
+	job, err := jobs.Upload(ctx, imports.Request{User: auth.LocalUser, Device: device, Name: "simulated-" + device + ".csv"}, bytes.NewReader(card))
+	if err != nil {
+		return err
+	}
+	return jobs.Process(ctx, job.ID)
+}
+
+// Drive returns a task that posts each position of the tour when its time comes.
+func (s *Simulation) Drive(in *ingest.Service, log *slog.Logger) func(context.Context) {
+	return func(ctx context.Context) {
+		var due []track.Position
+		for lap, leave := uint64(0), s.start.Add(-headStart); ; lap++ {
+			for p := range tracksim.Drive(lap, leave, 80, tour...) {
+				if leave = p.At().Add(time.Minute); time.Until(p.At()) > 0 {
+					if _, err := in.Post(ctx, auth.LocalUser, device, due); err != nil && ctx.Err() == nil {
+						log.Warn("the simulated drive could not post", "error", err)
+					}
+					if due = nil; !wait.For(ctx, time.Until(p.At())) {
+						return
+					}
+				}
+				due = append(due, p)
+			}
+		}
+	}
+}
