@@ -1,0 +1,3 @@
+// Package browsertest drives the dashboard of the real binary in Chromium. It
+// holds tests alone.
+package browsertest
