@@ -2,13 +2,12 @@
 
 import { get } from "../api.js";
 import { byId, fill, h } from "../dom.js";
-import { onSelect, select, selected } from "../selection.js";
+import { loadFilterNames, renderFilterTabs } from "../filter-tabs.js";
+import { onSelect } from "../selection.js";
 import { feedStatus } from "../spots.js";
 
 /** @type {import("../types.js").Feed[]} */
 let feeds = [];
-/** @type {string[]} */
-let filters = [];
 
 function renderFeeds() {
   fill(
@@ -29,29 +28,10 @@ export function updateFeed(changed) {
   renderFeeds();
 }
 
-function renderTabs() {
-  /** @param {string} filter */
-  const tab = (filter) =>
-    h(
-      "button",
-      {
-        "aria-pressed": String(filter === selected("filter")),
-        "data-key": `tab:${filter}`,
-        click: () => select({ filter }),
-      },
-      filter || "All",
-    );
-  fill(byId("filter-tabs"), [
-    ...["", ...filters].map(tab),
-    h("a", { href: "/settings#filters", class: "button quiet" }, "Filters…"),
-  ]);
-}
+const renderTabs = () => renderFilterTabs({ all: "All", edit: "Filters…" });
 
 export async function loadFilters() {
-  /** @type {{filters: import("../types.js").Filter[]}} */
-  const answer = await get("filters");
-  filters = [...new Set(answer.filters.map(({ name }) => name))];
-  if (selected("filter") && !filters.includes(selected("filter"))) select({ filter: "" });
+  await loadFilterNames();
   renderTabs();
 }
 

@@ -3,6 +3,7 @@
 import { get, link } from "../api.js";
 import { describe, isAbort, showError, toast } from "../dialogs.js";
 import { byId, fill, h, say } from "../dom.js";
+import { renderFilterTabs } from "../filter-tabs.js";
 import * as format from "../format.js";
 import { recall, remember, units } from "../preferences.js";
 import { select, selected } from "../selection.js";
@@ -35,8 +36,6 @@ const nextSignal = superseding();
 
 /** @type {Map<number, PlacedSpot>} by id, oldest first */
 let spots = new Map();
-/** @type {string[]} */
-let filters = [];
 let near = recall("near") ?? "";
 /** What was last asked for; "" while the other view is shown. */
 let subject = "";
@@ -114,30 +113,6 @@ async function refresh(withSpots) {
 // The server knows which calls a search takes, so a search is fetched again rather than fed from the socket.
 const refreshSoon = batched(2500, () => subject && (fetching ? refreshSoon() : refresh(Boolean(selected("search")))));
 
-function renderFilters() {
-  const tab = (/** @type {string} */ filter) =>
-    h(
-      "button",
-      {
-        "aria-pressed": String(filter === selected("filter")),
-        "data-key": `tab:${filter}`,
-        click: () => select({ filter }),
-      },
-      filter || "All spots",
-    );
-  fill(byId("filter-tabs"), [
-    ...["", ...filters].map(tab),
-    h("a", { href: "/settings#filters", class: "button quiet" }, "Edit filters…"),
-  ]);
-}
-
-export async function loadFilters() {
-  /** @type {{filters: import("../types.js").Filter[]}} */
-  const answer = await get("filters");
-  filters = [...new Set(answer.filters.map(({ name }) => name))];
-  if (selected("filter") && !filters.includes(selected("filter"))) select({ filter: "" });
-}
-
 export async function loadFeeds() {
   /** @type {import("../types.js").Feed[]} */
   const feeds = await get("feeds");
@@ -153,7 +128,7 @@ export async function loadFeeds() {
 export function showBands(afresh) {
   const asked = JSON.stringify([narrowing(), selected("band"), near, radius.value]);
   loadActivity().catch(showError);
-  renderFilters();
+  renderFilterTabs({ all: "All spots", edit: "Edit filters…" });
   if (!afresh && asked === subject) return;
   subject = asked;
   signal = nextSignal();

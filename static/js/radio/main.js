@@ -2,11 +2,12 @@
 
 import { showError } from "../dialogs.js";
 import { byId } from "../dom.js";
+import { loadFilterNames } from "../filter-tabs.js";
 import { onSelect, select, selected } from "../selection.js";
 import { follow } from "../stream.js";
 import { batched } from "../timing.js";
 import { leaveHeard, loadOperators, notePosition, noteReport, selectedCall, showHeard } from "./heard.js";
-import { leaveBands, loadFeeds, loadFilters, noteSpot, showBands } from "./listen.js";
+import { leaveBands, loadFeeds, noteSpot, showBands } from "./listen.js";
 
 const VIEWS = ["heard", "bands"];
 
@@ -27,7 +28,7 @@ function show(afresh) {
 }
 
 async function load() {
-  await Promise.all([loadOperators(), loadFilters(), loadFeeds()]);
+  await Promise.all([loadOperators(), loadFilterNames(), loadFeeds()]);
   show(true);
 }
 
