@@ -70,8 +70,8 @@ func (s *Service) reload(ctx context.Context) error {
 			return err
 		}
 		var spec Spec
-		if err := json.Unmarshal(p.Value, &spec); err != nil {
-			return fault.New(fault.Corrupt, "the saved %s is damaged: %w", p.Key, err)
+		if err := p.Decode(&spec); err != nil {
+			return err
 		}
 		if !s.InConfig(spec.Name) {
 			specs = append(specs, spec)

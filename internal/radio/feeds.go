@@ -72,8 +72,8 @@ func (s *Service) reloadFeeds(ctx context.Context) error {
 			return err
 		}
 		var spec FeedSpec
-		if err := json.Unmarshal(p.Value, &spec); err != nil {
-			return fault.New(fault.Corrupt, "the saved %s is damaged: %w", p.Key, err)
+		if err := p.Decode(&spec); err != nil {
+			return err
 		}
 		if !slices.ContainsFunc(feeds, func(f feedSetup) bool { return f.Name == spec.Name }) {
 			add(spec, FromDashboard, p.Value)

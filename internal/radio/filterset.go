@@ -3,14 +3,12 @@ package radio
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"maps"
 	"reflect"
 	"slices"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
 	"github.com/wavetrail/wavetrail/internal/spot"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 	"github.com/wavetrail/wavetrail/storage/spots"
@@ -61,8 +59,8 @@ func (s *Service) reloadFilters(ctx context.Context) error {
 			return err
 		}
 		f := Filter{Source: FromDashboard, Version: p.Version}
-		if err := json.Unmarshal(p.Value, &f.FilterSpec); err != nil {
-			return fault.New(fault.Corrupt, "the saved %s is damaged: %w", p.Key, err)
+		if err := p.Decode(&f.FilterSpec); err != nil {
+			return err
 		}
 		if !s.inConfig(f.Name) {
 			filters = append(filters, f)

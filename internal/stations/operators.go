@@ -78,8 +78,8 @@ func (s *Service) Current(ctx context.Context) (*Atlas, error) {
 			return nil, err
 		}
 		o := Operator{version: p.Version}
-		if err := json.Unmarshal(p.Value, &o); err != nil {
-			return nil, fault.New(fault.Corrupt, "the saved %s is damaged: %w", p.Key, err)
+		if err := p.Decode(&o); err != nil {
+			return nil, err
 		}
 		operators[o.Callsign] = o
 	}

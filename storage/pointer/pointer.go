@@ -7,6 +7,7 @@ package pointer
 
 import (
 	"context"
+	"encoding/json"
 	"iter"
 	"time"
 
@@ -28,6 +29,14 @@ type Pointer struct {
 	Value   []byte    // nil and empty are the same
 	Version int64     // set by the store: 1 when created, one more at each change
 	Expires time.Time // kept to the millisecond; zero means never
+}
+
+// Decode reads a Value that is JSON into v, or gives fault.Corrupt.
+func (p Pointer) Decode(v any) error {
+	if err := json.Unmarshal(p.Value, v); err != nil {
+		return fault.New(fault.Corrupt, "the saved %s is damaged: %w", p.Key, err)
+	}
+	return nil
 }
 
 // Store keeps pointers. It is safe for concurrent use, and operations on a key
