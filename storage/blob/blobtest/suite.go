@@ -107,23 +107,7 @@ func (s subject) refusesReads(key string, code fault.Code) {
 
 func (s subject) lists(prefix string, limit int, want ...string) {
 	s.Helper()
-	var got []string
-	for token := ""; ; {
-		page, next, err := s.store.List(s.Context(), prefix, limit, token)
-		left := len(want) - len(got)
-		if err != nil || len(page) != min(limit, left) || (next != "") != (left > limit) {
-			s.Fatalf("list %.40q with %d left: %d of %d, next %q, error %v", prefix, left, len(page), limit, next, err)
-		}
-		for _, h := range page {
-			got = append(got, h.Key)
-		}
-		if token = next; token == "" {
-			break
-		}
-	}
-	if !slices.Equal(got, want) {
-		s.Errorf("list %.40q = %.40q, want %.40q", prefix, got, want)
-	}
+	keyspacetest.Lists(s.T, s.store.List, func(h blob.Header) string { return h.Key }, prefix, limit, want)
 }
 
 func roundTrip(s subject) {

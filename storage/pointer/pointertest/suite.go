@@ -89,23 +89,7 @@ func (s subject) lacks(key string) {
 // lists checks List, page by page, and Count.
 func (s subject) lists(prefix string, limit int, want ...string) {
 	s.Helper()
-	var got []string
-	for token := ""; ; {
-		page, next, err := s.store.List(s.Context(), prefix, limit, token)
-		left := len(want) - len(got)
-		if err != nil || len(page) != min(limit, left) || (next != "") != (left > limit) {
-			s.Fatalf("list %.40q with %d left: %d of %d, next %q, error %v", prefix, left, len(page), limit, next, err)
-		}
-		for _, p := range page {
-			got = append(got, p.Key)
-		}
-		if token = next; token == "" {
-			break
-		}
-	}
-	if !slices.Equal(got, want) {
-		s.Errorf("list %.40q = %.40q, want %.40q", prefix, got, want)
-	}
+	keyspacetest.Lists(s.T, s.store.List, func(p pointer.Pointer) string { return p.Key }, prefix, limit, want)
 	if n, err := s.store.Count(s.Context(), prefix); n != len(want) || err != nil {
 		s.Errorf("count %.40q = %d, %v; want %d", prefix, n, err, len(want))
 	}

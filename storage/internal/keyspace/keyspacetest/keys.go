@@ -1,9 +1,11 @@
-// Package keyspacetest has the keys that both conformance suites try.
+// Package keyspacetest has the keys that both conformance suites try, and their check of a listing.
 package keyspacetest
 
 import (
+	"context"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/wavetrail/wavetrail/storage/internal/keyspace"
 )
@@ -38,4 +40,27 @@ func Under(keys []string, prefix string) []string {
 // Deletions returns prefixes to delete Keys by, narrow ones first.
 func Deletions() []string {
 	return []string{"absent", "a%", "a_", "%", "_", "*", "A", "a/b", "a\x00", "a\xff", "\xff", "..", "軌跡", strings.Repeat("k", 501), "a"}
+}
+
+// Lists checks that a store's List gives the wanted keys in order, in full pages of limit.
+func Lists[T any](t *testing.T, list func(ctx context.Context, prefix string, limit int, token string) ([]T, string, error),
+	key func(T) string, prefix string, limit int, want []string) {
+	t.Helper()
+	var got []string
+	for token := ""; ; {
+		page, next, err := list(t.Context(), prefix, limit, token)
+		left := len(want) - len(got)
+		if err != nil || len(page) != min(limit, left) || (next != "") != (left > limit) {
+			t.Fatalf("list %.40q with %d left: %d of %d, next %q, error %v", prefix, left, len(page), limit, next, err)
+		}
+		for _, item := range page {
+			got = append(got, key(item))
+		}
+		if token = next; token == "" {
+			break
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("list %.40q = %.40q, want %.40q", prefix, got, want)
+	}
 }
