@@ -8,8 +8,8 @@ LDFLAGS := -s -w -X github.com/wavetrail/wavetrail/internal/cli.version=$(VERSIO
 STATICCHECK := go run honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
 # Whatever touches the database runs on both.
-ON_POSTGRES := ./storage ./storage/derived ./storage/spots ./storage/messages ./storage/alerts \
-	./internal/imports ./internal/history/... ./api/... ./internal/cli
+ON_POSTGRES := ./storage ./storage/derived ./storage/spotstore ./storage/messages ./storage/deliveries \
+	./internal/tracks/imports ./internal/tracks/timeline ./internal/heard ./api/... ./internal/test/system
 FUZZTIME ?= 2m
 
 .PHONY: build run demo install test lint generate assets dist bench soak fuzz clean
@@ -54,11 +54,11 @@ dist: assets
 	go run ./internal/release -version $(VERSION)
 
 bench: build
-	go test ./internal/bench -run '^$$' -bench . -skip Soak -benchtime 1x -timeout 30m
-	go test ./internal/spot -run '^$$' -bench Parse
+	go test ./internal/test/bench -run '^$$' -bench . -skip Soak -benchtime 1x -timeout 30m
+	go test ./internal/radio/spot -run '^$$' -bench Parse
 
 soak: build
-	go test ./internal/bench -run '^$$' -bench Soak -benchtime 1x -timeout 15m
+	go test ./internal/test/bench -run '^$$' -bench Soak -benchtime 1x -timeout 15m
 
 fuzz:
 	@git grep -E '^func Fuzz' | sed -E 's|/[^/]*:func | |; s|\(.*||' | while read package target; do \

@@ -7,17 +7,17 @@ import (
 	"net/http"
 	"strconv"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/instant"
-	"github.com/wavetrail/wavetrail/internal/name"
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/instant"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/storage/accounts"
 )
 
 // accessRoutes are what a user gives out: tokens, and sight of their devices.
-func (n *Native) accessRoutes() []route.Route {
-	return []route.Route{
+func (n *Native) accessRoutes() []httpx.Route {
+	return []httpx.Route{
 		{Pattern: "GET /api/v1/tokens", Handle: n.listTokens},
 		{Pattern: "POST /api/v1/tokens", Handle: n.addToken},
 		{Pattern: "DELETE /api/v1/tokens/{id}", Handle: n.deleteToken},
@@ -48,12 +48,12 @@ func (n *Native) listTokens(w http.ResponseWriter, r *http.Request) error {
 	for i, t := range tokens {
 		list[i] = showToken(t, "")
 	}
-	return route.JSON(w, http.StatusOK, list)
+	return httpx.JSON(w, http.StatusOK, list)
 }
 
 func (n *Native) addToken(w http.ResponseWriter, r *http.Request) error {
 	var body struct{ Label, Device string }
-	if err := route.ReadJSON(w, r, maxDocument, &body); err != nil {
+	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, &body); err != nil {
 		return err
 	}
 	secret, t, err := n.Auth.AddToken(r.Context(), auth.From(r.Context()).Name, body.Label, body.Device)
@@ -62,12 +62,12 @@ func (n *Native) addToken(w http.ResponseWriter, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
-	return route.JSON(w, http.StatusCreated, showToken(t, secret))
+	return httpx.JSON(w, http.StatusCreated, showToken(t, secret))
 }
 
 func (n *Native) deleteToken(w http.ResponseWriter, r *http.Request) error {
 	id, _ := strconv.ParseInt(r.PathValue("id"), 10, 64) // no token has the id 0
-	return route.NoContent(w, n.Auth.Store.DeleteToken(r.Context(), auth.From(r.Context()).Name, id))
+	return httpx.NoContent(w, n.Auth.Store.DeleteToken(r.Context(), auth.From(r.Context()).Name, id))
 }
 
 func (n *Native) listGrants(w http.ResponseWriter, r *http.Request) error {
@@ -76,7 +76,7 @@ func (n *Native) listGrants(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return route.JSON(w, http.StatusOK, grants)
+	return httpx.JSON(w, http.StatusOK, grants)
 }
 
 // withGrant reads a grant from the query. With no device it covers all of the user's.
@@ -96,6 +96,6 @@ func withGrant(apply func(context.Context, accounts.Grant) error) func(http.Resp
 		if !viewer.Owns(g.Owner) {
 			return auth.Denied("share", g.Owner, cmp.Or(g.Device, "*"))
 		}
-		return route.NoContent(w, apply(r.Context(), g))
+		return httpx.NoContent(w, apply(r.Context(), g))
 	}
 }

@@ -4,24 +4,24 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/instant"
-	"github.com/wavetrail/wavetrail/internal/name"
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/instant"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/storage/accounts"
 )
 
-func (n *Native) accountRoutes() []route.Route {
-	return []route.Route{
-		{Pattern: "POST /api/v1/session", Access: route.Public, Handle: n.logIn},
+func (n *Native) accountRoutes() []httpx.Route {
+	return []httpx.Route{
+		{Pattern: "POST /api/v1/session", Access: httpx.Public, Handle: n.logIn},
 		{Pattern: "DELETE /api/v1/session", Handle: n.logOut},
 		{Pattern: "GET /api/v1/me", Handle: getMe},
-		{Pattern: "GET /api/v1/accounts", Access: route.Admin, Handle: n.listAccounts},
-		{Pattern: "POST /api/v1/accounts", Access: route.Admin, Handle: n.addAccount},
+		{Pattern: "GET /api/v1/accounts", Access: httpx.Admin, Handle: n.listAccounts},
+		{Pattern: "POST /api/v1/accounts", Access: httpx.Admin, Handle: n.addAccount},
 		{Pattern: "PATCH /api/v1/accounts/{name}", Handle: n.changeAccount},
-		{Pattern: "DELETE /api/v1/accounts/{name}", Access: route.Admin, Handle: n.deleteAccount},
+		{Pattern: "DELETE /api/v1/accounts/{name}", Access: httpx.Admin, Handle: n.deleteAccount},
 	}
 }
 
@@ -37,23 +37,23 @@ func showAccount(a accounts.Account) account {
 
 func (n *Native) logIn(w http.ResponseWriter, r *http.Request) error {
 	var body struct{ Name, Password string }
-	if err := route.ReadJSON(w, r, maxDocument, &body); err != nil {
+	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, &body); err != nil {
 		return err
 	}
 	user, err := n.Auth.CheckPassword(r, body.Name, body.Password)
 	if err != nil {
 		return err
 	}
-	return route.NoContent(w, n.Auth.StartSession(w, r, user))
+	return httpx.NoContent(w, n.Auth.StartSession(w, r, user))
 }
 
 func (n *Native) logOut(w http.ResponseWriter, r *http.Request) error {
-	return route.NoContent(w, n.Auth.EndSession(w, r))
+	return httpx.NoContent(w, n.Auth.EndSession(w, r))
 }
 
 func getMe(w http.ResponseWriter, r *http.Request) error {
 	v := auth.From(r.Context())
-	return route.JSON(w, http.StatusOK, map[string]any{"name": v.Name, "admin": v.Admin, "local": v.Local})
+	return httpx.JSON(w, http.StatusOK, map[string]any{"name": v.Name, "admin": v.Admin, "local": v.Local})
 }
 
 func (n *Native) listAccounts(w http.ResponseWriter, r *http.Request) error {
@@ -65,7 +65,7 @@ func (n *Native) listAccounts(w http.ResponseWriter, r *http.Request) error {
 	for i, a := range all {
 		list[i] = showAccount(a)
 	}
-	return route.JSON(w, http.StatusOK, list)
+	return httpx.JSON(w, http.StatusOK, list)
 }
 
 // addAccount logs in whoever makes the first account, who would otherwise be shut out.
@@ -74,7 +74,7 @@ func (n *Native) addAccount(w http.ResponseWriter, r *http.Request) error {
 		Name, Password string
 		Admin          bool
 	}
-	if err := route.ReadJSON(w, r, maxDocument, &body); err != nil {
+	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, &body); err != nil {
 		return err
 	}
 	first := auth.From(r.Context()).Local
@@ -85,7 +85,7 @@ func (n *Native) addAccount(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return route.JSON(w, http.StatusCreated, showAccount(a))
+	return httpx.JSON(w, http.StatusCreated, showAccount(a))
 }
 
 // changeAccount lets anyone change their own password, given the current one,
@@ -100,7 +100,7 @@ func (n *Native) changeAccount(w http.ResponseWriter, r *http.Request) error {
 		Current  string `json:"current_password"`
 		Admin    *bool
 	}
-	if err := route.ReadJSON(w, r, maxDocument, &body); err != nil {
+	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, &body); err != nil {
 		return err
 	}
 	viewer := auth.From(r.Context())
@@ -123,7 +123,7 @@ func (n *Native) changeAccount(w http.ResponseWriter, r *http.Request) error {
 	if err == nil && body.Admin != nil {
 		err = n.Auth.SetAdmin(r.Context(), user, *body.Admin)
 	}
-	return route.NoContent(w, err)
+	return httpx.NoContent(w, err)
 }
 
 func (n *Native) deleteAccount(w http.ResponseWriter, r *http.Request) error {
@@ -134,5 +134,5 @@ func (n *Native) deleteAccount(w http.ResponseWriter, r *http.Request) error {
 	if err == nil {
 		_, err = n.DB.Pointers().DeletePrefix(r.Context(), imports.KeyPrefix(user))
 	}
-	return route.NoContent(w, err)
+	return httpx.NoContent(w, err)
 }

@@ -1,5 +1,5 @@
-// Package api is the HTTP server: the routing of every request, and the native
-// routes. Each foreign protocol has a subpackage.
+// Package api is the HTTP server: the routing of every request, accounts and the
+// stream. Each half, and each other program's protocol, has a subpackage.
 package api
 
 import (
@@ -9,36 +9,27 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/history"
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/ingest"
-	"github.com/wavetrail/wavetrail/internal/live"
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/live"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
-// maxDocument is the largest JSON body of a route that states no other limit.
-const maxDocument = 64 << 10
-
-// Native serves positions, imports, accounts and the stream.
+// Native serves what both halves share: the probes, accounts and the stream.
 type Native struct {
-	DB      *storage.DB
-	Auth    *auth.Service
-	Ingest  *ingest.Service
-	History *history.Service
-	Imports *imports.Service
-	Hub     *live.Hub
+	DB   *storage.DB
+	Auth *auth.Service
+	Hub  *live.Hub
 }
 
 // Routes returns the native routes.
-func (n *Native) Routes() []route.Route {
-	return slices.Concat([]route.Route{
-		{Pattern: "GET /health", Access: route.Probe, Handle: health},
-		{Pattern: "GET /ready", Access: route.Probe, Handle: n.ready},
+func (n *Native) Routes() []httpx.Route {
+	return slices.Concat([]httpx.Route{
+		{Pattern: "GET /health", Access: httpx.Probe, Handle: health},
+		{Pattern: "GET /ready", Access: httpx.Probe, Handle: n.ready},
 		{Pattern: "GET /api/v1/stream", Handle: n.stream},
-	}, n.positionRoutes(), n.deviceRoutes(), n.importRoutes(), n.accountRoutes(), n.accessRoutes())
+	}, n.accountRoutes(), n.accessRoutes())
 }
 
 var errUnavailable = fault.New(fault.Unavailable, "Storage is currently unavailable")

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 )
 
 // begin sends a request's head and the start of its body, and no more.

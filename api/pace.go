@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 // stallLimit is how long a client may send nothing of its body, or take

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/api/osmand"
-	"github.com/wavetrail/wavetrail/api/overland"
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/api/compat/osmand"
+	"github.com/wavetrail/wavetrail/api/compat/overland"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 const (

@@ -12,8 +12,9 @@ import (
 	"github.com/paulmach/orb/geojson"
 
 	"github.com/wavetrail/wavetrail/api"
-	"github.com/wavetrail/wavetrail/internal/ingest"
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/api/tracks"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 )
 
 const (
@@ -157,7 +158,7 @@ func TestBadRequestsNameTheirCauseAndStoreNothing(t *testing.T) {
 	} {
 		refused(t, s.Do(c.method, c.path, c.body), c.status, c.code, c.says)
 	}
-	equal(t, "an announced size", announce(t, s, "POST", car, api.MaxPostBody+1), 413)
+	equal(t, "an announced size", announce(t, s, "POST", car, tracks.MaxPostBody+1), 413)
 	equal(t, "a huge header", s.Do("GET", "/health", "", "X-Pad", strings.Repeat("x", api.MaxHeader+8192)).Status, 431)
 	equal(t, "0,0", s.OK("POST", car, `[{"tst":1749996000,"lat":0,"lon":0}]`), `{"added":0,"known":0,"skipped":1}`)
 	equal(t, "devices", s.OK("GET", "/api/v1/devices", ""), "[]")

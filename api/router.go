@@ -11,10 +11,10 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/wavetrail/wavetrail/api/osmand"
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/api/compat/osmand"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -30,12 +30,12 @@ type router struct {
 
 // NewServer returns a server for the routes. No request reaches one without
 // passing the guard, and none can stall for ever.
-func NewServer(routes []route.Route, guard *auth.Service, registry prometheus.Registerer, log *slog.Logger) *http.Server {
+func NewServer(routes []httpx.Route, guard *auth.Service, registry prometheus.Registerer, log *slog.Logger) *http.Server {
 	rt := &router{http.NewServeMux(), guard, log, prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "wavetrail_http_requests_total", Help: "HTTP requests answered, by route and status.",
 	}, []string{"route", "status"})}
 	registry.MustRegister(rt.requests)
-	for _, r := range append(routes, route.Route{Pattern: "/", Access: route.Public, Handle: rt.unmatched}) {
+	for _, r := range append(routes, httpx.Route{Pattern: "/", Access: httpx.Public, Handle: rt.unmatched}) {
 		rt.mux.HandleFunc(r.Pattern, func(w http.ResponseWriter, req *http.Request) { rt.serve(r, w, req) })
 	}
 	return &http.Server{
@@ -44,7 +44,7 @@ func NewServer(routes []route.Route, guard *auth.Service, registry prometheus.Re
 	}
 }
 
-func (rt *router) serve(to route.Route, inner http.ResponseWriter, r *http.Request) {
+func (rt *router) serve(to httpx.Route, inner http.ResponseWriter, r *http.Request) {
 	w := pace(inner, r)
 	h := w.Header()
 	h.Set("X-Content-Type-Options", "nosniff")
@@ -78,8 +78,8 @@ func (rt *router) serve(to route.Route, inner http.ResponseWriter, r *http.Reque
 }
 
 // fail logs the route's pattern and never the URL, which can hold a token.
-func (rt *router) fail(to route.Route, w *pacedWriter, r *http.Request, err error) {
-	status, problem := route.Explain(err)
+func (rt *router) fail(to httpx.Route, w *pacedWriter, r *http.Request, err error) {
+	status, problem := httpx.Explain(err)
 	level := slog.LevelDebug
 	if status >= 500 && r.Context().Err() == nil {
 		level = slog.LevelError
@@ -95,7 +95,7 @@ func (rt *router) fail(to route.Route, w *pacedWriter, r *http.Request, err erro
 	h.Set("Cache-Control", "no-store")
 	switch status {
 	case http.StatusUnauthorized:
-		if to.Access == route.Page {
+		if to.Access == httpx.Page {
 			http.Redirect(w, r, "/login?next="+url.QueryEscape(r.URL.RequestURI()), http.StatusSeeOther)
 			return
 		}
@@ -106,7 +106,7 @@ func (rt *router) fail(to route.Route, w *pacedWriter, r *http.Request, err erro
 	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
 		h.Set("Retry-After", "5")
 	}
-	_ = route.JSON(w, status, problem) // the client may have gone
+	_ = httpx.JSON(w, status, problem) // the client may have gone
 }
 
 // unmatched answers a preflight, a wrong method or an unknown path.
@@ -128,5 +128,5 @@ func (rt *router) unmatched(w http.ResponseWriter, r *http.Request) error {
 		w.Header().Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
 		w.Header().Set("Access-Control-Max-Age", "600")
 	}
-	return route.NoContent(w, nil)
+	return httpx.NoContent(w, nil)
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 func TestShareLinks(t *testing.T) {

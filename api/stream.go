@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/live"
-	"github.com/wavetrail/wavetrail/internal/name"
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/live"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 )
 
 // choice narrows a stream. An empty list means all.
@@ -67,7 +67,7 @@ type stream struct {
 }
 
 func (n *Native) stream(w http.ResponseWriter, r *http.Request) error {
-	cursor, err := route.Int(r, "cursor", live.FromNow, 0, math.MaxInt64)
+	cursor, err := httpx.Int(r, "cursor", live.FromNow, 0, math.MaxInt64)
 	if err != nil {
 		return err
 	}

@@ -8,8 +8,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 // hold records that an import, or with 0 a live post, has a claim on these positions.

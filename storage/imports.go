@@ -8,7 +8,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 // ImportStatus is stored as its number, which therefore never changes.

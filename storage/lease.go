@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/wait"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/wait"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 

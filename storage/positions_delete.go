@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"errors"
 
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 // deleteStep is about how many positions one transaction removes.

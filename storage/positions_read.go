@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 // Range is a span of Unix milliseconds: From inclusive, To exclusive.

@@ -20,8 +20,8 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/wait"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/wait"
 )
 
 const (

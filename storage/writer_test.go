@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/testbed"
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 	"github.com/wavetrail/wavetrail/storage/storagetest"

@@ -11,7 +11,7 @@ import (
 	"syscall/js"
 	_ "time/tzdata" // a browser has no zone files
 
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/wasm/preview"
 )
 

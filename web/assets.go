@@ -13,7 +13,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 // contentTypes lists what is served. The system's own table differs between

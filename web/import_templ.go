@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"cmp"
 
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
 var unitLabels = map[string]string{"kmh": "km/h", "ms": "m/s", "mh": "m/h", "m": "metres", "ft": "feet"}

@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"strconv"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
 )
 
 func accessSettings(v view) templ.Component {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/a-h/templ"
 
-	"github.com/wavetrail/wavetrail/internal/route"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/static"
 )
 
@@ -105,24 +105,24 @@ type site struct {
 }
 
 // Routes returns the pages and what they load.
-func Routes(o Options) []route.Route {
+func Routes(o Options) []httpx.Route {
 	// An unusable basemap leaves the world outline; CheckBasemap reports it.
 	base, _ := parseBasemap(o.Basemap, o.Offline)
 	s := &site{Options: o, basemap: base, policy: contentPolicy(base.origins)}
 	files := &assets{files: static.FS, policy: s.policy}
-	routes := []route.Route{
-		{Pattern: "GET /static/{path...}", Access: route.Public, Handle: files.serve},
-		{Pattern: "GET " + archivePath, Access: route.Member, Handle: base.serveArchive},
+	routes := []httpx.Route{
+		{Pattern: "GET /static/{path...}", Access: httpx.Public, Handle: files.serve},
+		{Pattern: "GET " + archivePath, Access: httpx.Member, Handle: base.serveArchive},
 	}
 	for _, p := range places() {
 		pattern := "GET " + p.path
 		if p.path == "/" {
 			pattern += "{$}"
 		}
-		routes = append(routes, route.Route{Pattern: pattern, Access: route.Page, Handle: s.page(p)})
+		routes = append(routes, httpx.Route{Pattern: pattern, Access: httpx.Page, Handle: s.page(p)})
 	}
 	for _, p := range publicPlaces() {
-		routes = append(routes, route.Route{Pattern: "GET " + p.path, Access: route.Public, Handle: s.page(p)})
+		routes = append(routes, httpx.Route{Pattern: "GET " + p.path, Access: httpx.Public, Handle: s.page(p)})
 	}
 	return routes
 }

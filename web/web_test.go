@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/web"
 )
 

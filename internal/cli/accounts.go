@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/name"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

@@ -8,14 +8,14 @@ import (
 	"io"
 	"os"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
 	"github.com/wavetrail/wavetrail/internal/config"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/history"
-	"github.com/wavetrail/wavetrail/internal/history/timeline"
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/ingest"
-	"github.com/wavetrail/wavetrail/internal/places"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/history"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
+	"github.com/wavetrail/wavetrail/internal/tracks/towns"
 	"github.com/wavetrail/wavetrail/internal/upkeep"
 	"github.com/wavetrail/wavetrail/static"
 	"github.com/wavetrail/wavetrail/storage"
@@ -86,7 +86,7 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 			return err
 		}
 	}
-	towns := places.New(func() (io.ReadCloser, error) { return static.FS.Open("dist/places.tsv.gz") })
+	towns := towns.New(func() (io.ReadCloser, error) { return static.FS.Open("dist/places.tsv.gz") })
 	http := a.config.HTTP
 	a.files = &files.Store{DB: a.db, Blobs: blobs}
 	a.auth = auth.New(a.db, auth.Policy{Origins: http.AllowedOrigins, PublicURL: http.PublicURL, Proxies: http.TrustedProxies, UserHeader: http.UserHeader})

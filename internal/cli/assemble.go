@@ -1,22 +1,24 @@
 package cli
 
 import (
+	"context"
+	"io"
+	"log/slog"
 	"net/http"
+	"os"
 	"slices"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/wavetrail/wavetrail/api"
-	"github.com/wavetrail/wavetrail/api/maps"
-	"github.com/wavetrail/wavetrail/api/osmand"
-	"github.com/wavetrail/wavetrail/api/overland"
-	"github.com/wavetrail/wavetrail/api/phones"
-	"github.com/wavetrail/wavetrail/api/shares"
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/live"
-	"github.com/wavetrail/wavetrail/internal/route"
-	"github.com/wavetrail/wavetrail/internal/share"
+	"github.com/wavetrail/wavetrail/api/compat/osmand"
+	"github.com/wavetrail/wavetrail/api/compat/overland"
+	"github.com/wavetrail/wavetrail/api/tracks"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/live"
+	"github.com/wavetrail/wavetrail/internal/tracks/share"
 	"github.com/wavetrail/wavetrail/web"
 )
 
@@ -28,11 +30,11 @@ type assembly struct {
 
 	hub      *live.Hub
 	registry *prometheus.Registry
-	routes   []route.Route
+	routes   []httpx.Route
 	tasks    []task
 }
 
-func (s *assembly) add(routes []route.Route, tasks ...task) {
+func (s *assembly) add(routes []httpx.Route, tasks ...task) {
 	s.routes, s.tasks = append(s.routes, routes...), append(s.tasks, tasks...)
 }
 
@@ -45,12 +47,13 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "wavetrail_writes_waiting", Help: "Live writes queued for the database."},
 			func() float64 { return float64(a.db.Waiting()) }))
 
-	native := &api.Native{DB: a.db, Auth: a.auth, Ingest: a.ingest, History: a.history, Imports: a.imports, Hub: s.hub}
+	native := &api.Native{DB: a.db, Auth: a.auth, Hub: s.hub}
 	s.add(native.Routes(), s.hub.Run, a.upkeep.Run)
-	s.add(maps.Routes(a.timeline, native.Devices))
-	s.add(shares.Handlers{Links: share.Service{DB: a.db}, History: a.history, Timeline: a.timeline, Policy: a.auth.Policy()}.Routes())
-	s.add(slices.Concat(osmand.Routes(a.ingest), overland.Routes(a.ingest), phones.Routes(a.auth, a.ingest)))
-	if err := s.addOwnTracks(native); err != nil {
+	trackAPI := &tracks.API{
+		DB: a.db, Auth: a.auth, Ingest: a.ingest, History: a.history, Timeline: a.timeline, Imports: a.imports, Links: share.Service{DB: a.db},
+	}
+	s.add(slices.Concat(trackAPI.Routes(), osmand.Routes(a.ingest), overland.Routes(a.ingest)))
+	if err := s.addOwnTracks(trackAPI); err != nil {
 		return nil, err
 	}
 	radioInUse, err := s.addRadio()
@@ -65,4 +68,22 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		},
 	}))
 	return s, nil
+}
+
+// RoutePatterns returns the pattern of every route that a server on an empty
+// data folder registers. Tests hold the access matrix and the OpenAPI file to it.
+func RoutePatterns(ctx context.Context, dataDir string) (patterns []string, err error) {
+	env := &environment{ctx: ctx, stdout: io.Discard, stderr: io.Discard, log: slog.New(slog.DiscardHandler)}
+	c := &serveCommand{dataFlags: dataFlags{Data: dataDir, Config: os.DevNull}, Offline: true}
+	err = c.with(env, create, func(a *app) error {
+		parts, err := c.assemble(env, a)
+		if err != nil {
+			return err
+		}
+		for _, r := range parts.routes {
+			patterns = append(patterns, r.Pattern)
+		}
+		return nil
+	})
+	return patterns, err
 }

@@ -3,8 +3,8 @@ package cli
 import (
 	"os"
 
-	"github.com/wavetrail/wavetrail/internal/track"
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
 type convertCommand struct {

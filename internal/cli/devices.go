@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/name"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"path/filepath"
 
-	"github.com/wavetrail/wavetrail/internal/receiver"
-	"github.com/wavetrail/wavetrail/internal/sdcard"
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/logger/gps"
+	"github.com/wavetrail/wavetrail/internal/tracks/logger/sdcard"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 type logCommand struct {
@@ -24,7 +24,7 @@ func (c *logCommand) Run(env *environment) error {
 	ctx, stop := context.WithCancel(env.ctx)
 	defer stop()
 	// The source comes first, so that a mistyped one leaves the card untouched.
-	gps, err := receiver.Open(ctx, c.Source, env.stdin, env.log)
+	gps, err := gps.Open(ctx, c.Source, env.stdin, env.log)
 	if err != nil {
 		return err
 	}

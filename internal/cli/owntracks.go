@@ -8,18 +8,18 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/wavetrail/wavetrail/api"
-	otapi "github.com/wavetrail/wavetrail/api/owntracks"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/feed"
-	"github.com/wavetrail/wavetrail/internal/owntracks"
-	"github.com/wavetrail/wavetrail/internal/recorder"
+	"github.com/wavetrail/wavetrail/api/compat/owntracksapi"
+	"github.com/wavetrail/wavetrail/api/tracks"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/outbound/mqtt"
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks/recorder"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
 // addOwnTracks adds what OwnTracks phones and scripts talk to.
-func (s *assembly) addOwnTracks(native *api.Native) error {
+func (s *assembly) addOwnTracks(native *tracks.API) error {
 	service := owntracks.New(s.files, s.ingest)
 	s.registry.MustRegister(service.Received)
 	if dir := s.config.History.MirrorDir; dir != "" && !s.flags.Demo {
@@ -34,7 +34,7 @@ func (s *assembly) addOwnTracks(native *api.Native) error {
 	if err != nil {
 		return fmt.Errorf("[mqtt] %w", err)
 	}
-	s.add((&otapi.API{
+	s.add((&owntracksapi.API{
 		Service: service, DB: s.db, Auth: s.auth, History: s.history, Hub: s.hub, Broker: broker, Version: Version(),
 		Devices: native.Devices, DeleteDevice: native.DeleteDevice,
 	}).Routes())
@@ -43,12 +43,12 @@ func (s *assembly) addOwnTracks(native *api.Native) error {
 
 // addBroker returns nil if there is no broker to follow. A demo leaves the
 // real one alone: it would acknowledge messages and then throw them away.
-func (s *assembly) addBroker(service *owntracks.Service) (*feed.MQTT, error) {
+func (s *assembly) addBroker(service *owntracks.Service) (*mqtt.Subscriber, error) {
 	c := s.config.MQTT
 	if c == nil || s.flags.Demo {
 		return nil, nil
 	}
-	broker, err := feed.NewMQTT(feed.MQTTOptions{
+	broker, err := mqtt.New(mqtt.Options{
 		URL: c.URL, Username: c.Username, Password: c.Password, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
 		Topics: c.Topics, UseRetained: c.UseRetained, Handle: service.Deliver, Log: s.env.log,
 	})
@@ -64,7 +64,7 @@ func (s *assembly) addBroker(service *owntracks.Service) (*feed.MQTT, error) {
 	s.registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "wavetrail_mqtt_connected", Help: "1 while this process is subscribed to the MQTT broker.",
 	}, func() float64 {
-		if state, _ := broker.State(); state == feed.MQTTConnected {
+		if state, _ := broker.State(); state == mqtt.Connected {
 			return 1
 		}
 		return 0

@@ -8,15 +8,14 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	heardapi "github.com/wavetrail/wavetrail/api/heard"
-	"github.com/wavetrail/wavetrail/api/rbn"
-	"github.com/wavetrail/wavetrail/api/spots"
-	"github.com/wavetrail/wavetrail/internal/alerts"
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/history/heard"
-	"github.com/wavetrail/wavetrail/internal/radio"
-	"github.com/wavetrail/wavetrail/internal/route"
-	"github.com/wavetrail/wavetrail/internal/stations"
+	"github.com/wavetrail/wavetrail/api/compat/rbn"
+	"github.com/wavetrail/wavetrail/api/radio"
+	"github.com/wavetrail/wavetrail/internal/heard"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/radio/alerts"
+	"github.com/wavetrail/wavetrail/internal/radio/feeds"
+	"github.com/wavetrail/wavetrail/internal/radio/stations"
 )
 
 // addRadio adds the radio half, and returns how to tell whether anyone uses it.
@@ -32,21 +31,21 @@ func (s *assembly) addRadio() (inUse func() bool, err error) {
 	}
 	options := s.radioOptions()
 	options.Stations, options.Forward = located, alerting.Enqueue
-	receiver, err := radio.New(s.env.ctx, options)
+	spots, err := feeds.New(s.env.ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	for _, alert := range s.config.Alerts {
-		if _, err := receiver.Filter(s.env.ctx, alert.Filter); errors.Is(err, fault.NotFound) {
+		if _, err := spots.Filter(s.env.ctx, alert.Filter); errors.Is(err, fault.NotFound) {
 			s.env.log.Warn("an alert sends nothing until its filter exists", "alert", alert.Name, "filter", alert.Filter)
 		}
 	}
-	s.add(spots.AlertRoutes(alerting, receiver), alerting.Run)
-	s.add(heardapi.Routes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Places}),
-		func(ctx context.Context) { located.Run(ctx, receiver.Active) })
-	s.add(spots.Routes(receiver), receiver.Run)
-	s.add(monitoringRoutes(s.config.MetricsEnabled, s.registry, receiver))
-	return func() bool { return receiver.Active() || located.Atlas().HasOperators() }, nil
+	s.add(radio.AlertRoutes(alerting, spots), alerting.Run)
+	s.add(radio.HeardRoutes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Places}),
+		func(ctx context.Context) { located.Run(ctx, spots.Active) })
+	s.add(radio.Routes(spots), spots.Run)
+	s.add(monitoringRoutes(s.config.MetricsEnabled, s.registry, spots))
+	return func() bool { return spots.Active() || located.Atlas().HasOperators() }, nil
 }
 
 func (a *app) openStations(env *environment, offline bool) (*stations.Service, error) {
@@ -66,20 +65,20 @@ func (s *assembly) alertOptions() alerts.Options {
 	return o
 }
 
-func (s *assembly) radioOptions() radio.Options {
+func (s *assembly) radioOptions() feeds.Options {
 	cfg := s.config
-	o := radio.Options{
+	o := feeds.Options{
 		DB: s.db, Filters: cfg.Filters, CWOnly: cfg.CWOnly, Retention: cfg.SpotRetention,
 		ConnectTimeout: cfg.ConnectTimeout, ReadTimeout: cfg.ReadTimeout, NoReconnect: !cfg.Reconnect,
 		StatsInterval: cfg.StatsInterval, Offline: s.flags.Offline, Registry: s.registry, Log: s.env.log,
 	}
 	for _, f := range cfg.AllFeeds() {
-		o.Feeds = append(o.Feeds, radio.FeedSpec{
+		o.Feeds = append(o.Feeds, feeds.FeedSpec{
 			Name: f.Name, Host: f.Host, Port: f.Port, Callsign: f.Callsign, Password: f.Password, Commands: f.Commands, HostNamed: f.HostNamed,
 		})
 	}
 	if cfg.Storage != nil {
-		o.Queues = &radio.Queues{DefaultMaxKept: cfg.Storage.DefaultMaxKeptEntries, GlobalMaxBytes: cfg.Storage.GlobalMaxSize}
+		o.Queues = &feeds.Queues{DefaultMaxKept: cfg.Storage.DefaultMaxKeptEntries, GlobalMaxBytes: cfg.Storage.GlobalMaxSize}
 	}
 	if s.flags.Verbose {
 		o.Verbose = s.env.stdout
@@ -88,9 +87,9 @@ func (s *assembly) radioOptions() radio.Options {
 }
 
 // monitoringRoutes are those of rbn-parser's server, which metrics_enabled turns off together.
-func monitoringRoutes(enabled bool, registry prometheus.Gatherer, receiver *radio.Service) []route.Route {
+func monitoringRoutes(enabled bool, registry prometheus.Gatherer, spots *feeds.Service) []httpx.Route {
 	metrics := promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
-	routes := append(rbn.Routes(receiver), route.Route{Pattern: "GET /metrics", Handle: func(w http.ResponseWriter, r *http.Request) error {
+	routes := append(rbn.Routes(spots), httpx.Route{Pattern: "GET /metrics", Handle: func(w http.ResponseWriter, r *http.Request) error {
 		metrics.ServeHTTP(w, r)
 		return nil
 	}})

@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
 // readFlags settle what a track file does not say.

@@ -8,10 +8,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/name"
-	"github.com/wavetrail/wavetrail/internal/owntracks"
-	"github.com/wavetrail/wavetrail/internal/recorder"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks/recorder"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

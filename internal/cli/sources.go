@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
 // source is a file to import.

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/feed"
-	"github.com/wavetrail/wavetrail/internal/radio"
-	"github.com/wavetrail/wavetrail/internal/spot"
-	"github.com/wavetrail/wavetrail/internal/stations"
+	"github.com/wavetrail/wavetrail/internal/radio/feeds"
+	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/stations"
 )
 
 type spotsCommand struct {
@@ -29,7 +29,7 @@ func (c *spotsParseCommand) Run(env *environment) error {
 	}
 	defer done()
 	out, found := bufio.NewWriter(env.stdout), false
-	err = feed.ReadSpots(file.Reader, time.Now(), func(s spot.Spot) error {
+	err = telnet.ReadSpots(file.Reader, time.Now(), func(s spot.Spot) error {
 		found = true
 		if _, err := out.Write(append(s.AppendJSON(out.AvailableBuffer()), '\n')); err != nil {
 			return err
@@ -62,7 +62,7 @@ func (c *spotsImportCommand) Run(env *environment) error {
 				return errors.New("no callsign is linked, so no spot would be kept: use --call CALL or --all, or add [[operators]] to the config file")
 			}
 		}
-		archive, err := radio.NewArchiveImport(a.db, calls, c.All)
+		archive, err := feeds.NewArchiveImport(a.db, calls, c.All)
 		if err != nil {
 			return err
 		}
@@ -81,7 +81,7 @@ func (c *spotsImportCommand) Run(env *environment) error {
 	})
 }
 
-func (c *spotsImportCommand) report(env *environment, a *radio.ArchiveImport) error {
+func (c *spotsImportCommand) report(env *environment, a *feeds.ArchiveImport) error {
 	if c.JSON {
 		return json.NewEncoder(env.stdout).Encode(a)
 	}

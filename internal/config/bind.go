@@ -15,7 +15,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/wavetrail/wavetrail/internal/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
 // Values are bound to fields here and not by the TOML decoder, so that variables

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
 const (

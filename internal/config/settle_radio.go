@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/wavetrail/wavetrail/internal/callsign"
-	"github.com/wavetrail/wavetrail/internal/name"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 )
 
 func (f *file) settleOperators(operators []Operator) {

@@ -16,17 +16,17 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/callsign"
 	"github.com/wavetrail/wavetrail/internal/config"
-	"github.com/wavetrail/wavetrail/internal/imports"
-	"github.com/wavetrail/wavetrail/internal/ingest"
-	"github.com/wavetrail/wavetrail/internal/relay"
-	"github.com/wavetrail/wavetrail/internal/spot"
-	"github.com/wavetrail/wavetrail/internal/track"
-	"github.com/wavetrail/wavetrail/internal/trackfile"
-	"github.com/wavetrail/wavetrail/internal/tracksim"
-	"github.com/wavetrail/wavetrail/internal/wait"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/wait"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/radiosim"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
 const (
@@ -42,7 +42,7 @@ var tour = []orb.Point{{8.516, 47.166}, {8.55, 47.06}, {8.65, 47.02}, {8.75, 47.
 // Simulation is one run of the demo.
 type Simulation struct {
 	start time.Time
-	relay *relay.Relay
+	relay *radiosim.Relay
 
 	skimmers, callers []station
 	outing            [2][]track.Position
@@ -54,7 +54,7 @@ func New(now time.Time) (*Simulation, error) {
 	s.skimmers, s.callers = population()
 	s.outing = outing(s.start)
 	var err error
-	s.relay, err = relay.Listen()
+	s.relay, err = radiosim.Listen()
 	return s, err
 }
 

@@ -3,8 +3,8 @@ package demo
 import (
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/history/heard"
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/heard"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 func TestTheRoverIsHeardFromTwoStops(t *testing.T) {

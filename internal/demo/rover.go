@@ -9,12 +9,12 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/wavetrail/wavetrail/internal/auth"
-	"github.com/wavetrail/wavetrail/internal/ingest"
-	"github.com/wavetrail/wavetrail/internal/spot"
-	"github.com/wavetrail/wavetrail/internal/track"
-	"github.com/wavetrail/wavetrail/internal/tracksim"
-	"github.com/wavetrail/wavetrail/internal/wait"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/wait"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/wavetrail/wavetrail/internal/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 )
 
 // region is a prefix, and the towns in which it has an invented skimmer.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 // project is a repository with a module and an npm package of each kind.

@@ -16,7 +16,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/wavetrail/wavetrail/internal/config"
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/pointer"

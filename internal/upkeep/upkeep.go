@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/storage/derived"
 	"github.com/wavetrail/wavetrail/storage/files"
 )

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 func TestFilesArePrivate(t *testing.T) {

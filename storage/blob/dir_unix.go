@@ -7,7 +7,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 var systemCodes = map[error]fault.Code{

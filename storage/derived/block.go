@@ -3,7 +3,7 @@ package derived
 import (
 	"slices"
 
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 const (

@@ -13,9 +13,9 @@ import (
 	"github.com/paulmach/orb"
 	"pgregory.net/rapid"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
-	"github.com/wavetrail/wavetrail/internal/track"
-	"github.com/wavetrail/wavetrail/internal/tracksim"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/storagetest"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

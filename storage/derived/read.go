@@ -6,7 +6,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/wavetrail/wavetrail/internal/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

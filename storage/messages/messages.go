@@ -6,7 +6,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/wavetrail/wavetrail/internal/testbed"
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/storage"
 )
 

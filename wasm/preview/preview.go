@@ -11,8 +11,8 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/wavetrail/wavetrail/internal/track"
-	"github.com/wavetrail/wavetrail/internal/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
 // Request is the same for both passes, so that both see the same points.

@@ -11,7 +11,7 @@ import (
 	"github.com/minio/minio-go/v7"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/internal/keyspace"
 )

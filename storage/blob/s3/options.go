@@ -10,7 +10,7 @@ import (
 
 	"gopkg.in/ini.v1"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 // MaxPrefix is the length of the longest Options.Prefix, in bytes.

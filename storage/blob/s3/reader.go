@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage/blob"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/minio/minio-go/v7/pkg/credentials"
 	"github.com/minio/minio-go/v7/pkg/s3utils"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/internal/keyspace"
 )

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/blob/blobtest"
 	"github.com/wavetrail/wavetrail/storage/blob/s3"

@@ -7,7 +7,7 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage/internal/keyspace/keyspacetest"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )

@@ -1,0 +1,124 @@
+// Package osmand takes positions in the OsmAnd protocol, which Traccar Client
+// and GPSLogger speak too: as a query, a form or JSON.
+package osmand
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+)
+
+// MaxBody is the largest report, in bytes.
+const MaxBody = 64 << 10
+
+// Routes returns the routes. A token can be in the path, for an app that keeps no query of its URL.
+func Routes(in *ingest.Service) (routes []httpx.Route) {
+	for _, pattern := range []string{"GET /osmand", "POST /osmand", "GET /osmand/{token}", "POST /osmand/{token}"} {
+		routes = append(routes, httpx.Route{Pattern: pattern, Access: httpx.Publish, Handle: func(w http.ResponseWriter, r *http.Request) error {
+			return receive(in, w, r)
+		}})
+	}
+	return routes
+}
+
+// FromRoot sends to /osmand the reports that arrive at /, where Traccar and the
+// OwnTracks Recorder take them. Both read such a speed as knots.
+func FromRoot(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/" {
+			if query := r.URL.Query(); r.Method == http.MethodPost || query.Has("id") && query.Has("lat") {
+				r = r.Clone(r.Context())
+				r.URL.Path, r.URL.RawQuery = "/osmand", r.URL.RawQuery+"&speed_unit=knots"
+			}
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+// errNoPlace is the verdict on a status report, which is no fault.
+var errNoPlace = errors.New("the report has no position")
+
+// receive answers 200 to a report that can never be stored, and counts it: the
+// apps would otherwise send it again for ever, ahead of every later one.
+func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
+	limited, err := httpx.Body(w, r, MaxBody)
+	if err != nil {
+		return err
+	}
+	body, err := io.ReadAll(limited)
+	if err != nil {
+		return err
+	}
+	values := r.URL.Query()
+	var p track.Position
+	var id string
+	if body = bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("{")) {
+		p, id, err = fromJSON(body, time.Now())
+	} else {
+		form, _ := url.ParseQuery(string(body)) // keeps the pairs that are whole
+		maps.Copy(form, values)
+		values = form
+		p, err = fromValues(values, speedUnit(r, values), time.Now())
+	}
+	if err == nil {
+		err = p.Validate()
+	}
+	user, device, refusal := identify(auth.From(r.Context()), values, id)
+	switch {
+	case refusal != nil:
+		return refusal
+	case errors.Is(err, errNoPlace):
+		return nil
+	case errors.Is(err, fault.Invalid): // the URL is wrong, which its owner can mend
+		return err
+	case err != nil:
+		return in.Reject(r.Context(), user, device, err)
+	}
+	_, err = in.Post(r.Context(), user, device, []track.Position{p})
+	return err
+}
+
+// identify takes the device from the token, the URL or the app's own id, which may be user/device.
+func identify(v *auth.Viewer, values url.Values, id string) (user, device string, err error) {
+	if v.Device != "" {
+		return v.Name, v.Device, nil
+	}
+	user, device = values.Get("user"), cmp.Or(values.Get("device"), values.Get("id"), values.Get("deviceid"), id)
+	if device == "" {
+		return "", "", fault.New(fault.Invalid, "the report names no device: add id=NAME to the URL")
+	}
+	if owner, rest, both := strings.Cut(device, "/"); both {
+		user, device = owner, rest
+	}
+	if user, device, err = name.Pair(cmp.Or(user, v.Name), device); err == nil && !v.CanPublish(user, device) {
+		err = auth.Denied("write to", user, device)
+	}
+	return user, device, err
+}
+
+// speedUnit settles what the protocol leaves open. Traccar Client posts knots;
+// OsmAnd and GPSLogger get, in metres a second.
+func speedUnit(r *http.Request, values url.Values) string {
+	switch agent := strings.ToLower(r.UserAgent()); {
+	case values.Has("speed_unit"):
+		return values.Get("speed_unit")
+	case strings.Contains(agent, "osmand"), strings.Contains(agent, "gpslogger"):
+		return "ms"
+	case strings.Contains(agent, "traccar"), r.Method == http.MethodPost:
+		return "knots"
+	}
+	return "ms"
+}

@@ -1,0 +1,105 @@
+// Package overland takes the batches of the Overland app.
+package overland
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+)
+
+// Limits of a batch. The app sends at most 1,000 entries, of one device.
+const (
+	MaxBody    = 16 << 20
+	MaxDevices = 10
+)
+
+// Routes returns the route.
+func Routes(in *ingest.Service) []httpx.Route {
+	return []httpx.Route{{Pattern: "POST /overland", Access: httpx.Publish, Handle: func(w http.ResponseWriter, r *http.Request) error {
+		return receive(in, w, r)
+	}}}
+}
+
+// receive says "ok" only when the batch is on disk; on anything else the app
+// keeps it. Entries that can never be stored are counted and do not hold it up.
+func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
+	features, err := readBatch(w, r)
+	if err != nil {
+		return err
+	}
+	viewer, query := auth.From(r.Context()), r.URL.Query()
+	user, err := name.Clean("user", cmp.Or(query.Get("user"), viewer.Name))
+	if err != nil {
+		return err
+	}
+	positions, faults := map[string][]track.Position{}, map[string][]error{}
+	for _, feature := range features {
+		p, id, unusable := trackfile.OverlandFeature(feature)
+		if errors.Is(unusable, trackfile.ErrNotPosition) {
+			continue
+		}
+		device, err := name.Clean("device", cmp.Or(viewer.Device, query.Get("device"), id, "overland"))
+		switch {
+		case err != nil:
+			return err
+		case !viewer.CanPublish(user, device):
+			return auth.Denied("write to", user, device)
+		case unusable != nil:
+			faults[device] = append(faults[device], unusable)
+		default:
+			positions[device] = append(positions[device], p)
+		}
+		if max(len(positions), len(faults)) > MaxDevices {
+			return fault.New(fault.TooLarge, "a batch names at most %d devices", MaxDevices)
+		}
+	}
+	for device, batch := range positions {
+		if _, err := in.Post(r.Context(), user, device, batch); err != nil {
+			return err
+		}
+	}
+	for device, found := range faults {
+		if err := in.Reject(r.Context(), user, device, fmt.Errorf("%d of a batch's entries, the first because %w", len(found), found[0])); err != nil {
+			return err
+		}
+	}
+	return httpx.JSON(w, http.StatusOK, map[string]string{"result": "ok"})
+}
+
+// readBatch includes "current", the newest fix, so that the last position does
+// not wait for a backlog. It comes again later, and is then stored once.
+func readBatch(w http.ResponseWriter, r *http.Request) ([]json.RawMessage, error) {
+	limited, err := httpx.Body(w, r, MaxBody)
+	if err != nil {
+		return nil, err
+	}
+	body, err := io.ReadAll(limited)
+	if err != nil {
+		return nil, err
+	}
+	var batch struct {
+		Locations []json.RawMessage
+		Current   *json.RawMessage
+	}
+	if err := json.Unmarshal(body, &batch); err != nil || batch.Locations == nil {
+		return nil, fault.New(fault.Invalid, `the body is not an Overland batch, a JSON object with a "locations" array`)
+	}
+	if len(batch.Locations) >= ingest.MaxPost {
+		return nil, ingest.ErrTooMany
+	}
+	if batch.Current != nil {
+		batch.Locations = append(batch.Locations, *batch.Current)
+	}
+	return batch.Locations, nil
+}

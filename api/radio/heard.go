@@ -1,0 +1,107 @@
+package radio
+
+import (
+	"bufio"
+	"cmp"
+	"math"
+	"net/http"
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/heard"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+)
+
+// HeardRoutes serve the join of spots and tracks, the callsign links and the station files.
+func HeardRoutes(service *heard.Service) []httpx.Route {
+	h := heardHandler{service}
+	return []httpx.Route{
+		{Pattern: "GET /api/v1/heard", Access: httpx.Member, Handle: h.reports},
+		{Pattern: "GET /api/v1/heard/places", Access: httpx.Member, Handle: h.places},
+
+		{Pattern: "GET /api/v1/operators", Access: httpx.Member, Handle: h.operators},
+		{Pattern: "GET /api/v1/operators/{callsign...}", Access: httpx.Member, Handle: h.operator},
+		{Pattern: "PUT /api/v1/operators/{callsign...}", Access: httpx.Member, Handle: h.link},
+		{Pattern: "DELETE /api/v1/operators/{callsign...}", Access: httpx.Member, Handle: h.unlink},
+
+		{Pattern: "GET /api/v1/stations", Access: httpx.Member, Handle: h.files},
+		{Pattern: "PUT /api/v1/stations/{name}", Access: httpx.Admin, Handle: h.upload},
+		{Pattern: "POST /api/v1/stations/refresh", Access: httpx.Admin, Handle: h.refresh},
+
+		{Pattern: "POST /api/v1/spots/imports", Access: httpx.Member, Handle: h.importArchive},
+	}
+}
+
+type heardHandler struct{ *heard.Service }
+
+func readQuery(r *http.Request) (q heard.Query, err error) {
+	query := r.URL.Query()
+	q.Call, q.CanRead = strings.TrimSpace(query.Get("call")), auth.From(r.Context()).CanRead
+	switch byDevice := query.Get("device") != ""; {
+	case byDevice == (q.Call != ""):
+		err = fault.New(fault.Invalid, "give either call, or user and device")
+	case byDevice:
+		q.User, q.Device, err = auth.Readable(r)
+	case !callsign.Spelled(q.Call):
+		err = fault.New(fault.Invalid, "call is %.40q; it must be a callsign of at most %d characters", q.Call, callsign.MaxLength)
+	}
+	if err != nil {
+		return q, err
+	}
+	if q.Range.From, err = httpx.Time(r, "from", 0); err != nil {
+		return q, err
+	}
+	if q.Range.To, err = httpx.Time(r, "to", math.MaxInt64); err == nil && q.Range.From > q.Range.To {
+		err = fault.New(fault.Invalid, "from is after to")
+	}
+	return q, err
+}
+
+func (h heardHandler) reports(w http.ResponseWriter, r *http.Request) error {
+	q, err := readQuery(r)
+	if err != nil {
+		return err
+	}
+	name := cmp.Or(r.URL.Query().Get("format"), "json")
+	f, ok := formats[name]
+	if !ok {
+		return fault.New(fault.Invalid, "format is %.40q; it must be json, geojson or csv", name)
+	}
+	w.Header().Set("Content-Type", f.contentType)
+	if httpx.Flag(r, "download") {
+		httpx.Attach(w, "heard-"+cmp.Or(callsign.Base(q.Call), q.Device)+"."+name)
+	}
+	// The buffer holds the opening back, so that a failure to start is still a proper error.
+	out, before := bufio.NewWriterSize(w, 32<<10), ""
+	out.WriteString(f.open)
+	for report, err := range h.Reports(r.Context(), q) {
+		if err != nil {
+			return err
+		}
+		record, err := f.record(report)
+		if err != nil {
+			return err
+		}
+		out.WriteString(before)
+		if _, err := out.Write(record); err != nil {
+			return err
+		}
+		before = f.between
+	}
+	out.WriteString(f.close)
+	return out.Flush()
+}
+
+func (h heardHandler) places(w http.ResponseWriter, r *http.Request) error {
+	q, err := readQuery(r)
+	if err != nil {
+		return err
+	}
+	places, err := h.Places(r.Context(), q)
+	if err != nil {
+		return err
+	}
+	return httpx.JSON(w, http.StatusOK, places)
+}

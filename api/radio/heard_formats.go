@@ -1,0 +1,99 @@
+package radio
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/heard"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/stations"
+)
+
+type format struct {
+	contentType          string
+	open, between, close string
+	record               func(*heard.Report) ([]byte, error)
+}
+
+var formats = map[string]format{
+	"json":    {"application/json; charset=utf-8", "[", ",\n", "]\n", func(r *heard.Report) ([]byte, error) { return json.Marshal(r) }},
+	"geojson": {"application/geo+json", `{"type":"FeatureCollection","features":[`, ",\n", "]}\n", feature},
+	"csv":     {"text/csv; charset=utf-8", strings.Join(columns, ",") + "\n", "", "", row},
+}
+
+var columns = []string{
+	"id", "at", "dx_call", "spotter", "frequency_khz", "band", "mode", "spot_type", "snr_db", "wpm", "baud",
+	"from_lat", "from_lon", "from_grid", "from_source", "from_rough", "to_lat", "to_lon", "to_grid", "to_source", "to_rough",
+	"distance_km", "bearing_deg", "comment",
+}
+
+// cells returns a value for each of the columns; nil is unknown.
+func cells(r *heard.Report) []any {
+	s := &r.Spot
+	values := []any{r.ID, s.At.Format(time.RFC3339), s.DXCall, s.Spotter, s.FrequencyKHz, s.Band(), string(s.Mode), string(s.Type)}
+	for _, reading := range []spot.Reading{s.SNR, s.WPM, s.Baud} {
+		if values = append(values, nil); reading.Known {
+			values[len(values)-1] = reading.Value
+		}
+	}
+	for _, p := range []*stations.Place{r.From, r.To} {
+		if p == nil {
+			values = append(values, nil, nil, nil, nil, nil)
+		} else {
+			values = append(values, p.Lat, p.Lon, p.Grid, string(p.Source), p.Rough)
+		}
+	}
+	if r.Kilometers == nil {
+		return append(values, nil, nil, s.Comment)
+	}
+	return append(values, *r.Kilometers, *r.Bearing, s.Comment)
+}
+
+func feature(r *heard.Report) ([]byte, error) {
+	var geometry map[string]any
+	if path := r.Path(); len(path) == 1 {
+		geometry = map[string]any{"type": "LineString", "coordinates": path[0]}
+	} else if path != nil {
+		geometry = map[string]any{"type": "MultiLineString", "coordinates": path}
+	}
+	properties := make(map[string]any, len(columns))
+	for i, value := range cells(r) {
+		properties[columns[i]] = value
+	}
+	return json.Marshal(map[string]any{"type": "Feature", "id": r.ID, "geometry": geometry, "properties": properties})
+}
+
+func row(r *heard.Report) (line []byte, err error) {
+	for _, value := range cells(r) {
+		switch v := value.(type) {
+		case nil:
+		case string:
+			line = append(line, textCell(v)...)
+		case float64:
+			line = strconv.AppendFloat(line, v, 'f', -1, 64)
+		default:
+			line = fmt.Append(line, v)
+		}
+		line = append(line, ',')
+	}
+	line[len(line)-1] = '\n'
+	return line, nil
+}
+
+// textCell keeps a spreadsheet from running a stranger's words as a formula,
+// also where it splits cells at semicolons.
+func textCell(text string) string {
+	parts := strings.Split(text, ";")
+	for i, part := range parts {
+		if start := strings.TrimLeft(part, ` "`); start != "" && strings.ContainsAny(start[:1], "=+-@\t\r") {
+			parts[i] = "'" + part
+		}
+	}
+	if text = strings.Join(parts, ";"); strings.ContainsAny(text, ",;\"\r\n") {
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
+}

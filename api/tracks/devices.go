@@ -1,0 +1,171 @@
+package tracks
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/internal/platform/instant"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/history"
+	"github.com/wavetrail/wavetrail/internal/tracks/imports"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+func (a *API) deviceRoutes() []httpx.Route {
+	return []httpx.Route{
+		{Pattern: "GET /api/v1/users", Handle: a.getUsers},
+		{Pattern: "GET /api/v1/devices", Handle: a.getDevices},
+		{Pattern: "DELETE /api/v1/devices", Handle: a.deleteDevice},
+		{Pattern: "GET /api/v1/devices/extra", Handle: a.getDocument(history.ExtraDocument)},
+		{Pattern: "PUT /api/v1/devices/extra", Handle: a.putExtra},
+		{Pattern: "GET /api/v1/devices/import-options", Handle: a.getDocument(imports.OptionsDocument)},
+		{Pattern: "PUT /api/v1/devices/import-options", Handle: a.putOptions},
+	}
+}
+
+// Devices returns the device that the query names, or else all that the viewer
+// may see, of one user if it names one.
+func (a *API) Devices(r *http.Request) ([]storage.Device, error) {
+	query := r.URL.Query()
+	if query.Get("device") != "" {
+		user, device, err := auth.Readable(r)
+		if err != nil {
+			return nil, err
+		}
+		d, err := a.DB.Device(r.Context(), user, device)
+		if errors.Is(err, fault.NotFound) {
+			return nil, nil
+		}
+		return []storage.Device{d}, err
+	}
+	user, err := name.Clean("user", query.Get("user"))
+	if err != nil && query.Get("user") != "" {
+		return nil, err
+	}
+	devices, err := a.DB.Devices(r.Context())
+	return slices.DeleteFunc(devices, func(d storage.Device) bool {
+		return user != "" && d.User != user || !auth.From(r.Context()).CanRead(d.User, d.Name)
+	}), err
+}
+
+func (a *API) getUsers(w http.ResponseWriter, r *http.Request) error {
+	type user struct {
+		User    string   `json:"user"`
+		Devices []string `json:"devices"`
+	}
+	devices, err := a.Devices(r)
+	if err != nil {
+		return err
+	}
+	users := []*user{}
+	for _, d := range devices {
+		if len(users) == 0 || users[len(users)-1].User != d.User {
+			users = append(users, &user{User: d.User})
+		}
+		last := users[len(users)-1]
+		last.Devices = append(last.Devices, d.Name)
+	}
+	a.History.UsersListed(auth.From(r.Context()).Name, len(users))
+	return httpx.JSON(w, http.StatusOK, users)
+}
+
+func (a *API) getDevices(w http.ResponseWriter, r *http.Request) error {
+	type device struct {
+		User     string           `json:"user"`
+		Device   string           `json:"device"`
+		Points   int64            `json:"points"`
+		First    instant.Optional `json:"first"`
+		Last     instant.Optional `json:"last"`
+		Writable bool             `json:"writable"`
+	}
+	devices, err := a.Devices(r)
+	if err != nil {
+		return err
+	}
+	list := make([]device, len(devices))
+	for i, d := range devices {
+		list[i] = device{d.User, d.Name, d.Points, instant.Optional(d.First), instant.Optional(d.Last), auth.From(r.Context()).Owns(d.User)}
+	}
+	return httpx.JSON(w, http.StatusOK, list)
+}
+
+// DeleteDevice removes a device with its grants, tokens, imports and positions,
+// and returns how many positions that was. It checks no permissions.
+func (a *API) DeleteDevice(ctx context.Context, user, device string) (int64, error) {
+	if err := a.Auth.Store.ForgetDevice(ctx, user, device); err != nil {
+		return 0, err
+	}
+	return a.Imports.DeleteDevice(ctx, user, device)
+}
+
+func (a *API) deleteDevice(w http.ResponseWriter, r *http.Request) error {
+	user, device, err := auth.Owned(r)
+	if err != nil {
+		return err
+	}
+	deleted, err := a.DeleteDevice(r.Context(), user, device)
+	if err != nil {
+		return err
+	}
+	return httpx.JSON(w, http.StatusOK, deletion{deleted, "The device's imports and their uploaded files are deleted too."})
+}
+
+func (a *API) getDocument(document string) func(http.ResponseWriter, *http.Request) error {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		user, device, err := auth.Owned(r)
+		if err != nil {
+			return err
+		}
+		value, err := a.DB.Document(r.Context(), user, device, document)
+		if errors.Is(err, fault.NotFound) {
+			value = []byte(`{}`)
+		} else if err != nil {
+			return err
+		}
+		return httpx.JSON(w, http.StatusOK, json.RawMessage(value))
+	}
+}
+
+func (a *API) putExtra(w http.ResponseWriter, r *http.Request) error {
+	extra := map[string]json.RawMessage{}
+	return a.putDocument(w, r, history.ExtraDocument, &extra, func() error {
+		if extra == nil {
+			return fault.New(fault.Invalid, "extra metadata is a JSON object")
+		}
+		return nil
+	})
+}
+
+func (a *API) putOptions(w http.ResponseWriter, r *http.Request) error {
+	var options trackfile.Options
+	return a.putDocument(w, r, imports.OptionsDocument, &options, func() error { return options.Validate() })
+}
+
+// putDocument decodes the body into v, and stores that if check passes.
+func (a *API) putDocument(w http.ResponseWriter, r *http.Request, document string, v any, check func() error) error {
+	user, device, err := auth.Owned(r)
+	if err != nil {
+		return err
+	}
+	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, v); err != nil {
+		return err
+	}
+	if err := check(); err != nil {
+		return err
+	}
+	value, err := json.Marshal(v)
+	if err != nil {
+		return err
+	}
+	if err := a.DB.SetDocument(r.Context(), user, device, document, value, ""); err != nil {
+		return err
+	}
+	return httpx.JSON(w, http.StatusOK, v)
+}

@@ -1,3 +1,0 @@
-// Package browsertest drives the dashboard of the real binary in Chromium. It
-// holds tests alone.
-package browsertest

@@ -1,4 +1,0 @@
-// Package limittest gives the real binary oversized and odd input: the limits
-// that no other package's tests reach, and text that must stay text. It holds
-// tests alone.
-package limittest

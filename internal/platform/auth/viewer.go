@@ -1,0 +1,84 @@
+// Package auth says who a request comes from, and what they may see and change.
+package auth
+
+import (
+	"context"
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/storage/accounts"
+)
+
+// LocalUser is who a request is from while no account exists.
+const LocalUser = "me"
+
+// Viewer is whoever a request comes from. The zero value is a stranger.
+type Viewer struct {
+	Name  string
+	Admin bool
+	// Local is someone at the machine itself, before any account exists. They may act as any user.
+	Local bool
+	// Proxied is someone whom a trusted proxy vouches for, and who has no login here.
+	Proxied bool
+	// Device is set for a write-only token: the one device that it may write.
+	Device string
+
+	// keeps are the names without an account, whose devices administrators look after.
+	keeps  []string
+	grants []accounts.Grant
+	// session is the id of the browser session, if that is how they came.
+	session int64
+}
+
+// Owns reports whether all that belongs to the user is the viewer's to read and change.
+func (v *Viewer) Owns(user string) bool {
+	return v.Local || v.Name != "" && v.Device == "" && (user == v.Name || slices.Contains(v.keeps, user))
+}
+
+// Users returns the names that the viewer owns, or nil if that is all of them.
+func (v *Viewer) Users() []string {
+	if v.Local {
+		return nil
+	}
+	return append([]string{v.Name}, v.keeps...)
+}
+
+// CanRead reports whether the viewer may see a device's positions.
+func (v *Viewer) CanRead(user, device string) bool {
+	return v.Owns(user) || slices.ContainsFunc(v.grants, func(g accounts.Grant) bool {
+		return g.Owner == user && (g.Device == "" || g.Device == device)
+	})
+}
+
+// CanPublish reports whether the viewer may add positions to a device.
+func (v *Viewer) CanPublish(user, device string) bool {
+	return v.Owns(user) || v.Device != "" && user == v.Name && device == v.Device
+}
+
+// Denied is the error for a device that the viewer may not use so. It is the
+// same whether or not the device exists.
+func Denied(action, user, device string) error {
+	return fault.New(fault.Forbidden, "you may not %s %s/%s", action, user, device)
+}
+
+// covers reports whether v may do all that old might.
+func (v *Viewer) covers(old *Viewer) bool {
+	return v.Local || !old.Local && v.Name == old.Name && (v.Admin || !old.Admin) &&
+		!slices.ContainsFunc(old.keeps, func(user string) bool { return !v.Owns(user) }) &&
+		!slices.ContainsFunc(old.grants, func(g accounts.Grant) bool { return !v.CanRead(g.Owner, g.Device) })
+}
+
+type viewerKey struct{}
+
+// With returns a context that carries the viewer.
+func With(ctx context.Context, v *Viewer) context.Context {
+	return context.WithValue(ctx, viewerKey{}, v)
+}
+
+// From returns the request's viewer. It is shared, so do not change it.
+func From(ctx context.Context) *Viewer {
+	if v, ok := ctx.Value(viewerKey{}).(*Viewer); ok {
+		return v
+	}
+	return &Viewer{}
+}

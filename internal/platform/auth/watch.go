@@ -1,0 +1,54 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
+	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/accounts"
+)
+
+// Watch keeps the viewer of a request that lasts, such as a socket, current.
+type Watch struct {
+	Viewer *Viewer
+
+	service     *Service
+	credentials credentials
+	from        netip.Addr
+}
+
+// Watch starts from the viewer that the request was admitted as.
+func (s *Service) Watch(r *http.Request) *Watch {
+	return &Watch{From(r.Context()), s, s.credentials(r, httpx.Member), s.policy.client(r)}
+}
+
+// Recheck takes up access that the viewer has gained, and gives
+// fault.Unauthorized if they have lost any.
+func (w *Watch) Recheck(ctx context.Context) error {
+	time.Sleep(storage.CounterLag) // so that no change from before this call is missed
+	v, err := w.service.identify(ctx, w.credentials, w.from)
+	if errors.Is(err, fault.Unauthorized) || errors.Is(err, fault.Throttled) || err == nil && !v.covers(w.Viewer) {
+		return fault.New(fault.Unauthorized, "access was revoked")
+	}
+	if err == nil {
+		w.Viewer = v
+	}
+	return err
+}
+
+// Sees reports whether an event is for the viewer. Give it every event, in
+// order: a revocation then takes effect before anything that followed it.
+func (w *Watch) Sees(ctx context.Context, e storage.Event) (bool, error) {
+	switch {
+	case e.Kind == accounts.Changed:
+		return false, w.Recheck(ctx)
+	case e.Device != "":
+		return w.Viewer.CanRead(e.User, e.Device), nil
+	}
+	return e.User == "" || w.Viewer.Owns(e.User), nil
+}

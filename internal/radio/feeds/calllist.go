@@ -1,0 +1,57 @@
+package feeds
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+)
+
+// Limits of fetching a callsign list.
+const (
+	MaxCallListBytes = 16 << 20
+	callListTimeout  = 30 * time.Second
+)
+
+// FetchCallList downloads a Ham2K PoLo notes file and returns its calls. allow
+// is asked about each host before it is contacted, redirects included.
+func FetchCallList(ctx context.Context, address string, allow func(host string) error) (spot.CallSet, error) {
+	content, err := outbound.Open(ctx, address, callListTimeout, allow)
+	if err != nil {
+		return nil, err
+	}
+	defer content.Close()
+	text, err := io.ReadAll(io.LimitReader(content, MaxCallListBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return parseCallList(text)
+}
+
+// parseCallList takes the first word of each line that is not a # comment.
+func parseCallList(text []byte) (spot.CallSet, error) {
+	if len(text) > MaxCallListBytes {
+		return nil, fmt.Errorf("the list is larger than %d MB", MaxCallListBytes>>20)
+	}
+	text = bytes.TrimSpace(bytes.TrimPrefix(text, []byte("\uFEFF")))
+	if bytes.HasPrefix(text, []byte("<")) {
+		return nil, errors.New("the address gives a web page, not a plain list of calls")
+	}
+	calls := spot.CallSet{}
+	for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		for word := range bytes.FieldsSeq(line) {
+			if word[0] != '#' && len(word) <= callsign.MaxLength {
+				calls[strings.ToUpper(string(word))] = struct{}{}
+			}
+			break
+		}
+	}
+	return calls, nil
+}

@@ -1,0 +1,216 @@
+package feeds
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
+	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/pointer"
+	"github.com/wavetrail/wavetrail/storage/spotstore"
+)
+
+const (
+	feedPrefix   = "feed/"
+	feedsChanged = "feeds.changed"
+)
+
+// Source says where a feed or a filter is defined.
+type Source string
+
+// The sources. What the config file defines is read-only, and hides anything
+// of the same name from the dashboard.
+const (
+	FromConfig    Source = "config"
+	FromDashboard Source = "dashboard"
+)
+
+// Feed is a feed as users see it.
+type Feed struct {
+	Name     string   `json:"name"`
+	Host     string   `json:"host"`
+	Port     int      `json:"port"`
+	Callsign string   `json:"callsign"`
+	Commands []string `json:"commands"`
+	Source   Source   `json:"source"`
+	spotstore.FeedState
+}
+
+// feedSetup is a feed as this process knows it.
+type feedSetup struct {
+	FeedSpec
+	source Source
+	run    feedRun
+	barred telnet.State // its state here, if it must not be dialled
+	reason string
+}
+
+// feedRun changes whenever the feed must connect afresh.
+type feedRun struct {
+	name, saved string
+	restarts    int64
+}
+
+func (s *Service) reloadFeeds(ctx context.Context) error {
+	var feeds []feedSetup
+	add := func(spec FeedSpec, source Source, saved []byte) {
+		f := feedSetup{FeedSpec: spec.withDefaults(), source: source, run: feedRun{name: spec.Name, saved: string(saved)}}
+		f.barred, f.reason = s.bar(f.FeedSpec)
+		feeds = append(feeds, f)
+	}
+	for _, spec := range s.options.Feeds {
+		add(spec, FromConfig, nil)
+	}
+	for p, err := range pointer.All(ctx, s.options.DB.Pointers(), feedPrefix) {
+		if err != nil {
+			return err
+		}
+		var spec FeedSpec
+		if err := p.Decode(&spec); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(feeds, func(f feedSetup) bool { return f.Name == spec.Name }) {
+			add(spec, FromDashboard, p.Value)
+		}
+	}
+	if len(feeds) > 0 {
+		states, err := s.store.FeedStates(ctx)
+		if err != nil {
+			return err
+		}
+		for i := range feeds {
+			feeds[i].run.restarts = states[feeds[i].Name].Restarts
+		}
+	}
+	s.feeds.Store(&feeds)
+	return nil
+}
+
+func (s *Service) view(f feedSetup, state spotstore.FeedState) Feed {
+	if f.barred != "" {
+		state.State, state.Reason, state.Since = string(f.barred), f.reason, s.stats.started
+	} else if state.State == "" {
+		state.State, state.Since = string(telnet.Connecting), s.stats.started
+	}
+	state.Since = state.Since.UTC().Truncate(time.Second)
+	return Feed{f.Name, f.Host, f.Port, f.Callsign, append([]string{}, f.Commands...), f.source, state}
+}
+
+// Feeds returns the feeds of the config file, then the others by name.
+func (s *Service) Feeds(ctx context.Context) ([]Feed, error) {
+	if err := s.reload(ctx); err != nil {
+		return nil, err
+	}
+	states, err := s.store.FeedStates(ctx)
+	feeds := []Feed{}
+	for _, f := range *s.feeds.Load() {
+		feeds = append(feeds, s.view(f, states[f.Name]))
+	}
+	return feeds, err
+}
+
+func (s *Service) findFeed(ctx context.Context, name string) (feedSetup, error) {
+	if err := s.reload(ctx); err != nil {
+		return feedSetup{}, err
+	}
+	for _, f := range *s.feeds.Load() {
+		if f.Name == name {
+			return f, nil
+		}
+	}
+	return feedSetup{}, fault.New(fault.NotFound, "there is no feed named %q", name)
+}
+
+func errReadOnly(what, name string) error {
+	return fault.New(fault.Conflict, "the %s %q is set in the config file: change it there", what, name)
+}
+
+// SaveFeed creates or replaces a feed, and connects it. An empty Password keeps the
+// one that it has, unless it moves to another server.
+func (s *Service) SaveFeed(ctx context.Context, spec FeedSpec) (Feed, error) {
+	if err := callsign.CheckLogin(strings.TrimSpace(spec.Callsign)); err != nil {
+		return Feed{}, fault.Wrap(fault.Invalid, err)
+	}
+	spec = spec.withDefaults()
+	if err := spec.check(); err != nil {
+		return Feed{}, fault.Wrap(fault.Invalid, err)
+	}
+	if spec.anonymous() {
+		return Feed{}, fault.New(fault.Invalid, "%s is a placeholder: the RBN needs your own callsign", callsign.Placeholder)
+	}
+	old, err := s.findFeed(ctx, spec.Name)
+	switch feeds := *s.feeds.Load(); {
+	case errors.Is(err, fault.NotFound) && len(feeds)-len(s.options.Feeds) >= MaxFeeds:
+		return Feed{}, fault.New(fault.Invalid, "there are %d saved feeds already, which is the limit", MaxFeeds)
+	case err != nil && !errors.Is(err, fault.NotFound):
+		return Feed{}, err
+	case old.source == FromConfig:
+		return Feed{}, errReadOnly("feed", spec.Name)
+	case spec.Password == "" && old.addr() == spec.addr():
+		spec.Password = old.Password
+	}
+	for _, other := range *s.feeds.Load() {
+		if other.Name != spec.Name && other.sameLogin(spec) {
+			return Feed{}, fault.Wrap(fault.Conflict, errSameLogin(other.FeedSpec))
+		}
+	}
+	pointers := s.options.DB.Pointers()
+	saved, err := pointers.Get(ctx, feedPrefix+spec.Name)
+	if err != nil && !errors.Is(err, fault.NotFound) {
+		return Feed{}, err
+	}
+	value, _ := json.Marshal(spec) // plain data cannot fail
+	if _, err := pointers.CompareAndSet(ctx, saved.Version, pointer.Pointer{Key: feedPrefix + spec.Name, Value: value}); err != nil {
+		return Feed{}, err
+	}
+	return s.RestartFeed(context.WithoutCancel(ctx), spec.Name)
+}
+
+// RestartFeed makes a feed connect afresh, in whichever process holds it. It
+// is how a refused or stopped feed is tried again.
+func (s *Service) RestartFeed(ctx context.Context, name string) (Feed, error) {
+	f, err := s.findFeed(ctx, name)
+	if err != nil {
+		return Feed{}, err
+	}
+	view, err := s.setState(ctx, f, spotstore.FeedState{State: string(telnet.Connecting), Since: time.Now(), Restarts: 1})
+	if err != nil {
+		return Feed{}, err
+	}
+	return view, s.apply(ctx, feedsChanged)
+}
+
+// DeleteFeed hangs up a feed of the dashboard and forgets it. Its spots stay.
+func (s *Service) DeleteFeed(ctx context.Context, name string) error {
+	f, err := s.findFeed(ctx, name)
+	if err != nil {
+		return err
+	}
+	if f.source == FromConfig {
+		return errReadOnly("feed", name)
+	}
+	pointers := s.options.DB.Pointers()
+	saved, err := pointers.Get(ctx, feedPrefix+name)
+	if err != nil {
+		return err
+	}
+	if err := pointers.CompareAndDelete(ctx, saved.Key, saved.Version); err != nil {
+		return err
+	}
+	return errors.Join(s.apply(ctx, feedsChanged), s.store.ForgetFeed(ctx, name))
+}
+
+func (s *Service) setState(ctx context.Context, f feedSetup, state spotstore.FeedState) (view Feed, err error) {
+	err = s.store.SetFeedState(ctx, f.Name, state, func(stored spotstore.FeedState) storage.Event {
+		view = s.view(f, stored)
+		data, _ := json.Marshal(map[string]Feed{"feed": view}) // plain data cannot fail
+		return storage.Event{Kind: "feed.state", Data: data}
+	})
+	return view, err
+}

@@ -1,0 +1,84 @@
+package spot
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+)
+
+// CallSet is a set of calls in upper case.
+type CallSet map[string]struct{}
+
+// Filter is a FilterSpec made ready for matching. It is safe for concurrent use.
+type Filter struct {
+	spec        FilterSpec
+	dx, spotter *callMatcher // nil takes any call
+	bands       [len(bands)]bool
+}
+
+// Compile prepares a valid spec. listed is the content of its PoloNotesURL,
+// which is nil, and matches nothing, until that has been fetched.
+func Compile(spec FilterSpec, listed CallSet) *Filter {
+	f := &Filter{spec: spec, dx: compilePatterns(spec.DXCall), spotter: compilePatterns(spec.Spotter)}
+	if spec.PoloNotesURL != "" {
+		f.dx = &callMatcher{whole: listed}
+	}
+	for i, band := range bands {
+		f.bands[i] = slices.ContainsFunc(spec.Bands, func(name string) bool { return strings.EqualFold(name, band.Name) })
+	}
+	return f
+}
+
+// Match reports whether s meets every condition. A bound on a number that the
+// spot lacks is not met.
+func (f *Filter) Match(s *Spot) bool {
+	spec := &f.spec
+	if spec.Bands != nil {
+		if i := bandIndex(s.FrequencyKHz); i < 0 || !f.bands[i] {
+			return false
+		}
+	}
+	return (spec.Modes == nil || slices.Contains(spec.Modes, s.Mode)) &&
+		(spec.SpotTypes == nil || slices.Contains(spec.SpotTypes, s.Type)) &&
+		s.SNR.within(spec.MinSNR, spec.MaxSNR) && s.WPM.within(spec.MinWPM, spec.MaxWPM) &&
+		f.matchCall(f.dx, s.DXCall) && f.matchCall(f.spotter, s.Spotter)
+}
+
+func (f *Filter) matchCall(m *callMatcher, call string) bool {
+	return m == nil || m.match(call) || f.spec.BaseCall && m.match(callsign.Base(call))
+}
+
+func (r Reading) within(low, high *int) bool {
+	return (low == nil || r.Known && r.Value >= *low) && (high == nil || r.Known && r.Value <= *high)
+}
+
+type callMatcher struct {
+	whole              CallSet
+	prefixes, suffixes []string
+}
+
+func compilePatterns(patterns Patterns) *callMatcher {
+	if len(patterns) == 0 {
+		return nil
+	}
+	m := &callMatcher{whole: CallSet{}}
+	for _, pattern := range patterns {
+		pattern = strings.ToUpper(pattern)
+		if prefix, ok := strings.CutSuffix(pattern, "*"); ok {
+			m.prefixes = append(m.prefixes, prefix)
+		} else if suffix, ok := strings.CutPrefix(pattern, "*"); ok {
+			m.suffixes = append(m.suffixes, suffix)
+		} else {
+			m.whole[pattern] = struct{}{}
+		}
+	}
+	return m
+}
+
+func (m *callMatcher) match(call string) bool {
+	_, listed := m.whole[call]
+	return listed ||
+		slices.ContainsFunc(m.prefixes, func(p string) bool { return strings.HasPrefix(call, p) }) ||
+		slices.ContainsFunc(m.suffixes, func(s string) bool { return strings.HasSuffix(call, s) })
+}

@@ -1,0 +1,3 @@
+// Package browser drives the dashboard of the real binary in Chromium. It
+// holds tests alone.
+package browser

@@ -1,0 +1,239 @@
+package system
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gorilla/websocket"
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/maptile"
+
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
+)
+
+// Olga owns a car and shares it with Fay. The device token is the car's own.
+// The administrator is a stranger to the car.
+var personas = []string{"anonymous", "device", "stranger", "admin", "friend", "owner"}
+
+// The statuses of a request, in the order of personas.
+const (
+	anyone   = "200 200 200 200 200 200"
+	members  = "401 403 200 200 200 200"
+	pages    = "303 403 200 200 200 200"
+	readers  = "401 403 403 403 200 200"
+	owner    = "401 403 403 403 403 200"
+	owner204 = "401 403 403 403 403 204"
+	hidden   = "401 403 404 404 404 200" // it does not exist for others
+	writers  = "401 200 403 403 403 200"
+	admin    = "401 403 403 200 403 403"
+	admin204 = "401 403 403 204 403 403"
+	sockets  = "401 403 101 101 101 101"
+)
+
+type accessCase struct {
+	pattern, request, body, statuses string
+	// shared is in the owner's and the friend's answers and no other; private only in the owner's.
+	shared, private string
+}
+
+const (
+	olgasCar = "user=olga&device=car"
+	place    = "47.1"
+	fix      = `{"tst":1750100000,"lat":47.1,"lon":8}`
+)
+
+func accessCases(share, shareID, tokenID string) []accessCase {
+	tile := maptile.At(orb.Point{8, 47.1}, 9)
+	reads := func(pattern, query, shared string) accessCase {
+		return accessCase{pattern, pattern + "?" + olgasCar + query, "", readers, shared, ""}
+	}
+	lists := func(pattern, shared, private string) accessCase {
+		return accessCase{pattern, pattern, "", members, shared, private}
+	}
+	plain := func(pattern, statuses string) accessCase { return accessCase{pattern, pattern, "", statuses, "", ""} }
+	recorder := func(verb, query, shared string) accessCase {
+		return accessCase{"/api/0/" + verb, "GET /api/0/" + verb + "?" + query, "", members, shared, ""}
+	}
+	return []accessCase{
+		plain("GET /health", anyone), plain("GET /ready", anyone), plain("GET /metrics", members),
+		{"GET /static/{path...}", "GET /static/icon.svg", "", anyone, "", ""},
+		{"GET /login", "GET /login", "", "200 303 303 303 303 303", "", ""},
+		{"GET /{$}", "GET /", "", pages, "", ""},
+		plain("GET /history", pages), plain("GET /radio", pages), plain("GET /import", pages), plain("GET /settings", pages),
+		plain("GET /basemap.pmtiles", "401 403 404 404 404 404"),
+		plain("GET /api/v1/stream", sockets), plain("GET /ws/last", sockets),
+
+		lists("GET /api/v1/users", "olga", "boat"), lists("GET /api/v1/devices", "olga", "boat"), lists("GET /api/v1/last", place, "boat"),
+		reads("GET /api/v1/last", "", place), reads("GET /api/v1/positions", "&format=gpx", place),
+		{"GET /api/v1/positions", "GET /api/v1/positions?user=olga&device=boat", "", owner, "", "46.5"},
+		{"POST /api/v1/positions", "POST /api/v1/positions?" + olgasCar, fix, writers, "", ""},
+		{"POST /api/v1/positions", "POST /api/v1/positions?user=olga&device=boat", `[]`, owner, "", ""},
+		{"PUT /api/v1/devices/extra", "PUT /api/v1/devices/extra?" + olgasCar, `{"plate":"ZG 1"}`, owner, "", "ZG 1"},
+		{"GET /api/v1/devices/extra", "GET /api/v1/devices/extra?" + olgasCar, "", owner, "", "ZG 1"},
+		{"PUT /api/v1/devices/import-options", "PUT /api/v1/devices/import-options?" + olgasCar, `{"date_order":"dmy"}`, owner, "", "dmy"},
+		{"GET /api/v1/devices/import-options", "GET /api/v1/devices/import-options?" + olgasCar, "", owner, "", "dmy"},
+		{"POST /api/v1/devices/setup", "POST /api/v1/devices/setup", `{"app":"osmand","device":"car"}`, "401 403 201 201 201 201", "", "olga"},
+
+		{"GET /api/v1/tiles/{z}/{x}/{file}", fmt.Sprintf("GET /api/v1/tiles/9/%d/%d.mvt", tile.X, tile.Y), "", members, "olga", ""},
+		{"GET /api/v1/tiles/{z}/{x}/{file}", fmt.Sprintf("GET /api/v1/tiles/9/%d/%d.mvt?%s", tile.X, tile.Y, olgasCar), "", readers, "olga", ""},
+		reads("GET /api/v1/map.svg", "", "<path"), reads("GET /api/v1/extent", "", place), reads("GET /api/v1/trips", "", place),
+		reads("GET /api/v1/stays", "", ""), reads("GET /api/v1/totals", "&by=day", "2025-06-15"), reads("GET /api/v1/profile", "", place),
+		reads("GET /api/v1/nearest", "&tst=1749996000&lat=47.1&lon=8", "hdop"),
+		lists("GET /api/v1/trips", place, ""), lists("GET /api/v1/extent", place, ""),
+		lists("GET /api/v1/regions", "garage", ""), lists("GET /api/v1/transitions", "garage", ""),
+
+		lists("GET /api/v1/imports", "", "diary.csv"),
+		{"GET /api/v1/imports/{id}", "GET /api/v1/imports/1", "", hidden, "", "diary.csv"},
+		{"GET /api/v1/imports/{id}/file", "GET /api/v1/imports/1/file", "", hidden, "", place},
+		{"POST /api/v1/uploads", "POST /api/v1/uploads", `{"user":"olga","device":"car","size":9}`, "401 403 403 403 403 201", "", ""},
+		{"PUT /api/v1/imports/{id}/parts", "PUT /api/v1/imports/2/parts?offset=0", "time", hidden, "", ""},
+		{"POST /api/v1/imports", "POST /api/v1/imports?wait=1&" + olgasCar, testbed.Card(0, 1), owner, "", ""},
+
+		lists("GET /api/v1/shares", "", shareID),
+		{"POST /api/v1/shares", "POST /api/v1/shares", `{"user":"olga","device":"car","kind":"live","hours":1}`, "401 403 403 403 403 201", "", ""},
+		{"GET /s/{token}", "GET /s/" + share, "", anyone, "", ""},
+		{"GET /api/v1/shared/{token}", "GET /api/v1/shared/" + share, "", anyone, "", ""},
+		{"GET /api/v1/shared/{token}/map.svg", "GET /api/v1/shared/" + share + "/map.svg", "", anyone, "", ""},
+
+		recorder("version", "", ""), recorder("list", "", "olga"), recorder("last", "", place), recorder("monitor", "", "olga"), recorder("q", "lat=1&lon=1", ""),
+		{"/api/0/locations", "GET /api/0/locations?from=2025-01&" + olgasCar, "", readers, place, ""},
+		{"/api/0/photo", "GET /api/0/photo?user=olga", "", members, "GIF89a her face", ""},
+		{"/api/0/", "GET /api/0/last/", "", members, place, ""},
+		{"PUT /api/v1/owntracks/settings", "PUT /api/v1/owntracks/settings?" + olgasCar, `{"friends":["olga/boat"]}`, owner, "", "boat"},
+		{"GET /api/v1/owntracks/settings", "GET /api/v1/owntracks/settings?" + olgasCar, "", owner, "", "boat"},
+		plain("GET /api/v1/mqtt", admin),
+		// Whoever a phone claims to be, it writes as its own account; the end of the test checks that.
+		{"POST /pub", "POST /pub?u=olga&d=boat", `{"_type":"location","tst":1750200000,"lat":12,"lon":8}`, "401 200 200 200 200 200", "", ""},
+		{"GET /osmand", "GET /osmand?id=olga/car&lat=47.1&lon=8&timestamp=1750100001", "", writers, "", ""},
+		{"POST /osmand", "POST /osmand?" + olgasCar, "lat=47.1&lon=8&timestamp=1750100002", writers, "", ""},
+		{"GET /osmand/{token}", "GET /osmand/wrong?lat=0&lon=0&" + olgasCar, "", writers, "", ""},
+		{"POST /osmand/{token}", "POST /osmand/wrong?" + olgasCar, "batt=1", writers, "", ""},
+		{"POST /overland", "POST /overland?" + olgasCar, `{"locations":[{"type":"Feature","geometry":{"type":"Point","coordinates":[8,47.1]},
+			"properties":{"timestamp":"2025-06-17T00:00:00Z"}}]}`, writers, "", ""},
+		lists("GET /api/v1/rejected", "", "0,0"), plain("DELETE /api/v1/rejected", "401 403 204 204 204 204"),
+
+		plain("GET /spots/filters", members), plain("GET /api/v1/spots", members), plain("GET /api/v1/spots/activity", members),
+		plain("GET /api/v1/spots/stations", members), plain("GET /api/v1/feeds", members), plain("GET /api/v1/filters", members),
+		{"PUT /api/v1/filters/{name}", "PUT /api/v1/filters/f", `{"bands":["20m"]}`, admin, "", ""},
+		{"GET /api/v1/filters/{name}", "GET /api/v1/filters/f", "", members, "", ""},
+		{"GET /spots/filter/{name}", "GET /spots/filter/f", "", members, "", ""},
+		{"GET /spots/filters/{name}", "GET /spots/filters/f", "", members, "", ""},
+		{"POST /api/v1/filters/preview", "POST /api/v1/filters/preview", `{}`, members, "", ""},
+		{"PUT /api/v1/feeds/{name}", "PUT /api/v1/feeds/f", `{"host":"127.0.0.1","port":{closed},"callsign":"XX1TST"}`, admin, "", ""},
+		{"POST /api/v1/feeds/{name}/restart", "POST /api/v1/feeds/f/restart", "", admin, "", ""},
+		{"DELETE /api/v1/feeds/{name}", "DELETE /api/v1/feeds/f", "", admin204, "", ""},
+		{"PUT /api/v1/alerts/{name}", "PUT /api/v1/alerts/a", `{"filter":"f","kind":"webhook","url":"http://127.0.0.1:{closed}/"}`, admin, "", ""},
+		plain("GET /api/v1/alerts", admin),
+		{"GET /api/v1/alerts/{name}", "GET /api/v1/alerts/a", "", admin, "", ""},
+		{"DELETE /api/v1/alerts/{name}", "DELETE /api/v1/alerts/a", "", admin204, "", ""},
+		{"DELETE /api/v1/filters/{name}", "DELETE /api/v1/filters/f", "", admin204, "", ""},
+		plain("GET /api/v1/stations", members), plain("POST /api/v1/stations/refresh", admin),
+		{"PUT /api/v1/stations/{name}", "PUT /api/v1/stations/skimmers", `[{"call":"XX9SKM","grid":"JO62qm"}]`, admin, "", ""},
+		{"PUT /api/v1/operators/{callsign...}", "PUT /api/v1/operators/XX1OLG", `{"user":"olga","devices":["car"]}`, owner, "", ""},
+		lists("GET /api/v1/operators", "", `"car"`),
+		{"GET /api/v1/operators/{callsign...}", "GET /api/v1/operators/XX1OLG", "", members, "", `"car"`},
+		{"POST /api/v1/spots/imports", "POST /api/v1/spots/imports?calls=XX1OLG", "callsign,de_pfx,de_cont,freq,band,dx,dx_pfx,dx_cont,mode,db,date,speed,tx_mode\n" +
+			"XX9SKM,XX,EU,7028,40m,XX1OLG,XX,EU,CQ,11,2025-06-15 14:01:00,28,CW\n", "401 403 403 200 403 200", "", ""},
+		{"GET /api/v1/heard", "GET /api/v1/heard?call=XX1OLG", "", members, place, ""}, reads("GET /api/v1/heard", "&format=csv", place),
+		{"GET /api/v1/heard/places", "GET /api/v1/heard/places?call=XX1OLG", "", members, place, ""},
+		{"DELETE /api/v1/operators/{callsign...}", "DELETE /api/v1/operators/XX1OLG", "", "401 403 403 204 404 404", "", ""},
+
+		lists("GET /api/v1/me", "", "olga"), lists("GET /api/v1/tokens", "", "her car's"), lists("GET /api/v1/grants", "", "fay"),
+		plain("GET /api/v1/accounts", admin), plain("DELETE /api/v1/session", "401 403 204 204 204 204"),
+		{"POST /api/v1/session", "POST /api/v1/session", `{"name":"olga","password":"correct horse"}`, "204 204 204 204 204 204", "", ""},
+		{"POST /api/v1/tokens", "POST /api/v1/tokens", `{}`, "401 403 201 201 201 201", "", ""},
+		{"POST /api/v1/accounts", "POST /api/v1/accounts", `{"name":"new","password":"correct horse"}`, "401 403 403 201 403 403", "", ""},
+		{"PATCH /api/v1/accounts/{name}", "PATCH /api/v1/accounts/olga", `{"password":"correct horse","current_password":"correct horse"}`, "401 403 403 204 403 204", "", ""},
+		{"PATCH /api/v1/accounts/{name}", "PATCH /api/v1/accounts/olga", `{"admin":false}`, admin204, "", ""},
+		{"PUT /api/v1/grants", "PUT /api/v1/grants?reader=new&" + olgasCar, "", owner204, "", ""},
+		{"DELETE /api/v1/grants", "DELETE /api/v1/grants?reader=new&" + olgasCar, "", owner204, "", ""},
+		{"DELETE /api/v1/accounts/{name}", "DELETE /api/v1/accounts/new", "", admin204, "", ""},
+
+		{"DELETE /api/v1/shares/{id}", "DELETE /api/v1/shares/" + shareID, "", "401 403 404 404 404 204", "", ""},
+		{"DELETE /api/v1/imports/{id}", "DELETE /api/v1/imports/1", "", hidden, "", ""},
+		{"DELETE /api/v1/positions", "DELETE /api/v1/positions?all=1&" + olgasCar, "", owner, "", ""},
+		{"/api/0/kill", "POST /api/0/kill?user=olga&device=van", "", owner, "", ""},
+		{"/api/0/kill/{$}", "POST /api/0/kill/?user=olga&device=bike", "", owner, "", ""},
+		{"DELETE /api/v1/tokens/{id}", "DELETE /api/v1/tokens/" + tokenID, "", "401 403 404 404 404 204", "", ""},
+		{"DELETE /api/v1/devices", "DELETE /api/v1/devices?" + olgasCar, "", owner, "", ""},
+	}
+}
+
+func TestEveryRouteForEveryPersona(t *testing.T) {
+	s := testbed.Serve(t, testbed.Options{})
+	as := map[string][]string{"anonymous": nil}
+	for _, account := range [][2]string{{"admin", "ada"}, {"owner", "olga"}, {"friend", "fay"}, {"stranger", "stan"}} {
+		testbed.Run(t, "correct horse", "user", "add", "--data", s.Data, account[1])
+		as[account[0]] = []string{"Authorization", "Bearer " + strings.TrimSpace(testbed.Run(t, "", "token", "add", "--data", s.Data, account[1]))}
+	}
+	olga := func(method, path, body string) string { return s.OK(method, path, body, as["owner"]...) }
+	as["device"] = []string{"Authorization", "Bearer " + testbed.Decode[struct{ Token string }](t, olga("POST", "/api/v1/tokens", `{"device":"car","label":"her car's"}`)).Token}
+	spare := testbed.Decode[struct{ ID string }](t, olga("POST", "/api/v1/tokens", `{}`))
+	for _, device := range []string{"boat", "van", "bike"} {
+		olga("POST", "/api/v1/positions?device="+device, `{"tst":1740000000,"lat":46.5,"lon":7}`)
+	}
+	olga("POST", "/api/v1/imports?device=car&wait=1&name=diary.csv", testbed.Card(0, 300))
+	for _, message := range []string{
+		`{"_type":"card","name":"Olga","face":"R0lGODlhIGhlciBmYWNl"}`,
+		`{"_type":"waypoint","desc":"garage","lat":47.1,"lon":8,"rad":50,"tst":1749990000}`,
+		`{"_type":"transition","event":"leave","desc":"garage","lat":47.1,"lon":8,"tst":1749996010}`,
+	} {
+		olga("POST", "/pub?d=car", message)
+	}
+	olga("PUT", "/api/v1/grants?device=car&reader=fay", "")
+	link := testbed.Decode[struct{ ID, URL string }](t, olga("POST", "/api/v1/shares", `{"device":"car","kind":"trip","start":"2025-06-15T14:01:00Z","hours":1}`))
+
+	unlisted, closed := routePatterns(t), fmt.Sprint(testbed.FreePort(t))
+	registered := slices.Clone(unlisted)
+	for _, c := range accessCases(strings.TrimPrefix(link.URL, s.URL+"/s/"), link.ID, spare.ID) {
+		if unlisted = slices.DeleteFunc(unlisted, func(p string) bool { return p == c.pattern }); !slices.Contains(registered, c.pattern) {
+			t.Errorf("%s is not a route", c.pattern)
+		}
+		method, path, _ := strings.Cut(c.request, " ")
+		for i, persona := range personas {
+			header := as[persona]
+			if c.pattern == "DELETE /api/v1/filters/{name}" {
+				header = append(header, "If-Match", `"1"`)
+			}
+			var reply testbed.Reply
+			if c.statuses == sockets {
+				reply.Status = handshake(t, s, path, header)
+			} else {
+				reply = s.Do(method, path, strings.ReplaceAll(c.body, "{closed}", closed), header...)
+			}
+			if want := strings.Fields(c.statuses)[i]; fmt.Sprint(reply.Status) != want {
+				t.Errorf("%s as %s: got %d %.200s, want %s", c.request, persona, reply.Status, reply.Body, want)
+			}
+			for text, want := range map[string]bool{c.shared: persona == "owner" || persona == "friend", c.private: persona == "owner"} {
+				if text != "" && reply.Status < 300 && strings.Contains(reply.Body, text) != want {
+					t.Errorf("%s as %s: showing %q should be %v, in %.300q", c.request, persona, text, want, reply.Body)
+				}
+			}
+		}
+	}
+	if len(unlisted) > 0 {
+		t.Errorf("these routes have no row in the table: %q", unlisted)
+	}
+	if got := s.OK("GET", "/api/v1/last", "", as["stranger"]...); !strings.Contains(got, `"user":"stan"`) {
+		t.Errorf("the stranger's publish under another name is not his own: %s", got)
+	}
+}
+
+func handshake(t *testing.T, s *testbed.Server, path string, header []string) int {
+	h := http.Header{}
+	if header != nil {
+		h.Set(header[0], header[1])
+	}
+	conn, reply, err := (&websocket.Dialer{HandshakeTimeout: time.Minute}).Dial(strings.Replace(s.URL, "http", "ws", 1)+path, h)
+	if reply == nil {
+		t.Fatal(err)
+	}
+	if conn != nil {
+		conn.Close()
+	}
+	return reply.StatusCode
+}

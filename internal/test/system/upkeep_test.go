@@ -1,0 +1,115 @@
+package system
+
+import (
+	"database/sql"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/test/testbed"
+)
+
+func TestARestoredBackupExportsTheSameBytes(t *testing.T) {
+	s, dir := testbed.Serve(t, testbed.Options{}), t.TempDir()
+	s.OK("POST", "/api/v1/imports?device=car&wait=1", testbed.Card(0, 5000))
+	s.OK("POST", "/api/v1/positions?device=car", `{"tst":1750100000.25,"lat":47.1234567,"lon":8,"SSID":"é"}`)
+	s.OK("PUT", "/api/v1/filters/mine", `{"bands":["20m"]}`)
+	posts := startPosting(s, "phone", 2, 0)
+	backup := filepath.Join(dir, "backup.tar.gz")
+	testbed.Run(t, "", "backup", "--data", s.Data, backup)
+	posts.stop()
+	failure(t, "exists already", "backup", "--data", s.Data, backup)
+	failure(t, "already holds data", "restore", "--data", s.Data, backup)
+
+	data := filepath.Join(dir, "restored")
+	whole, _ := os.ReadFile(backup)
+	failure(t, "cut short", "restore", "--data", data, testbed.WriteFile(t, dir, "cut", string(whole[:len(whole)-4])))
+	failure(t, "not a Wavetrail backup", "restore", "--data", data, testbed.WriteFile(t, dir, "other", "hello"))
+	testbed.Run(t, "", "restore", "--data", data, backup)
+	testbed.Run(t, "", "check", "--data", data)
+
+	restored := testbed.Serve(t, testbed.Options{Data: data})
+	for _, path := range []string{
+		"/api/v1/positions?device=car", "/api/v1/positions?device=car&format=csv", "/api/v1/trips?device=car", "/api/v1/imports/1", "/api/v1/imports/1/file", "/api/v1/filters/mine",
+	} {
+		if restored.OK("GET", path, "") != s.OK("GET", path, "") {
+			t.Errorf("%s differs", path)
+		}
+	}
+	if got := restored.OK("DELETE", "/api/v1/imports/1", ""); !strings.Contains(got, `"removed":5000`) {
+		t.Errorf("undoing a restored import gave %s", got)
+	}
+}
+
+// largest returns the biggest file in a folder.
+func largest(t *testing.T, dir string) (path string) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var size int64
+	for _, entry := range entries {
+		if info, _ := entry.Info(); info.Size() > size {
+			path, size = filepath.Join(dir, entry.Name()), info.Size()
+		}
+	}
+	return path
+}
+
+func TestCheckFindsDamageAndRepairDeletesNoPosition(t *testing.T) {
+	testbed.NeedSQLite(t)
+	data, card := t.TempDir(), testbed.Card(0, 1000)
+	importCard := func() { testbed.Run(t, card, "import", "--data", data, "--device", "car", "-") }
+	importCard()
+	testbed.Run(t, "", "check", "--data", data)
+
+	blob := largest(t, filepath.Join(data, "blobs"))
+	content, _ := os.ReadFile(blob)
+	content[len(content)-10] ^= 1
+	testbed.WriteFile(t, "", blob, string(content))
+	failure(t, "sha256/", "check", "--data", data)
+	failure(t, "sha256/", "backup", "--data", data, filepath.Join(t.TempDir(), "backup"))
+	importCard()
+	testbed.Run(t, "", "check", "--data", data)
+
+	db, err := sql.Open("sqlite", filepath.Join(data, "wavetrail.db"))
+	if err == nil {
+		_, err = db.Exec(`UPDATE positions SET lon_e7 = lon_e7 + 20000 WHERE time_ms > 1749996500000`)
+	}
+	if db.Close(); err != nil {
+		t.Fatal(err)
+	}
+	failure(t, "car", "check", "--data", data)
+	testbed.Run(t, "", "check", "--data", data, "--repair")
+
+	before := exportCSV(t, data)
+	os.RemoveAll(filepath.Join(data, "blobs"))
+	s := testbed.Serve(t, testbed.Options{Data: data})
+	testbed.Eventually(t, "the recovery's warning", func() bool { return strings.Contains(s.Log(), "nothing was removed") })
+	if got := s.Do("GET", "/api/v1/imports/1/file", ""); got.Status != 503 {
+		t.Errorf("with the blob folder gone, a download gave %d %s", got.Status, got.Body)
+	}
+	s.Stop()
+	failure(t, "blobs", "check", "--data", data)
+	testbed.Run(t, "", "check", "--data", data, "--repair")
+	if exportCSV(t, data) != before {
+		t.Error("the repair changed the positions")
+	}
+}
+
+func TestRetentionIsOffUnlessAskedFor(t *testing.T) {
+	s, now := testbed.Serve(t, testbed.Options{}), time.Now().Unix()
+	s.OK("POST", "/api/v1/positions?device=car", fmt.Sprintf(`[{"tst":%d,"lat":1,"lon":1},{"tst":%d,"lat":2,"lon":2}]`, now-40*86400, now-20*86400))
+	s.Stop()
+	testbed.Run(t, "", "serve", "--offline", "--data", s.Data, "--listen", "127.0.0.1:0", "--max-runtime", "1")
+	if got := exportCSV(t, s.Data); strings.Count(got, "\n") != 3 {
+		t.Fatalf("by default:\n%s", got)
+	}
+	s = testbed.Serve(t, testbed.Options{Data: s.Data, Config: "[history]\nretention = \"30d\"\n"})
+	testbed.Eventually(t, "the old position to go", func() bool {
+		return strings.Join(strings.Fields(s.OK("GET", "/api/v1/positions?device=car&fields=lat", "")), "") == `[{"lat":2}]`
+	})
+}

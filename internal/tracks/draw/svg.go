@@ -1,0 +1,126 @@
+package draw
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/paulmach/orb"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+)
+
+// The least and greatest width and height of an Image, in pixels.
+const (
+	MinImageSide = 16
+	MaxImageSide = 4096
+)
+
+const (
+	// subpixels keeps coordinates whole numbers without making lines ragged.
+	subpixels = 4
+	// imageCells bounds the cells along an image's longer side.
+	imageCells = 600
+	// leastSpan stops the view from closing in on a single spot: about 400 m.
+	leastSpan = 1e-5
+
+	startColor = "#1a9850"
+	endColor   = "#d73027"
+)
+
+// deviceColors are mid tones, each at least 3:1 against white and near-black.
+var deviceColors = []string{"#2f7de1", "#d9620f", "#0f9674", "#c2569b", "#8a6fdf", "#9a8200"}
+
+// Image builds an SVG picture of tracks, on a transparent ground. It has no
+// style sheet or script, so a strict content security policy allows it.
+type Image struct {
+	canvas
+	width, height int
+	devices       []orb.MultiLineString
+	start, end    track.Vertex
+}
+
+// NewImage returns an empty image that fits box.
+func NewImage(box track.Box, width, height int) *Image {
+	im := &Image{width: width, height: height}
+	w, h := float64(width*subpixels), float64(height*subpixels)
+	pad := min(w, h)/20 + 1.5*im.strokeWidth()
+	left, right := float64(box.West)/track.Turn+0.5, float64(box.East)/track.Turn+0.5
+	top, bottom := mercator(box.North), mercator(box.South)
+	scale := min((w-2*pad)/max(right-left, leastSpan), (h-2*pad)/max(bottom-top, leastSpan))
+	im.view = newView((left+right-w/scale)/2, (top+bottom-h/scale)/2, scale, orb.Bound{Max: orb.Point{w, h}})
+	im.ink = newGrid(im.frame, max(subpixels, max(w, h)/imageCells))
+	im.stroke = func(a, b orb.Point, _ float64) {
+		lines := &im.devices[len(im.devices)-1]
+		a, b = snap(a, b)
+		*lines = extend(*lines, a, b)
+	}
+	return im
+}
+
+func (im *Image) strokeWidth() float64 {
+	if min(im.width, im.height) < 200 {
+		return 2 * subpixels
+	}
+	return 3 * subpixels
+}
+
+// Resolution returns the metres that one pixel covers.
+func (im *Image) Resolution() float64 { return im.metersPerUnit() * subpixels }
+
+// Begin says that the lines which follow are another device's.
+func (im *Image) Begin() {
+	im.devices = append(im.devices, nil)
+	clear(im.ink.taken)
+}
+
+// Line draws a path.
+func (im *Image) Line(p track.Path) {
+	im.path(p)
+	if first := p.Vertices[0]; im.start.Time == 0 || first.Time < im.start.Time {
+		im.start = first
+	}
+	if last := p.Vertices[len(p.Vertices)-1]; last.Time > im.end.Time {
+		im.end = last
+	}
+}
+
+// Encode finishes the image. A ring marks the start and a disc the end.
+func (im *Image) Encode() []byte {
+	label := "Map of the track"
+	if im.start.Time == 0 {
+		label = "No track"
+	}
+	svg := fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %d %d" role="img" aria-label="%s"`+
+		` fill="none" stroke-width="%g" stroke-linecap="round" stroke-linejoin="round">`,
+		im.width, im.height, im.width*subpixels, im.height*subpixels, label, im.strokeWidth())
+	drawn := 0
+	for _, lines := range im.devices {
+		if len(lines) == 0 {
+			continue
+		}
+		svg = fmt.Appendf(svg, `<path stroke="%s" d="`, deviceColors[drawn%len(deviceColors)])
+		for _, line := range lines {
+			svg = fmt.Appendf(svg, "M%d %dl", int(line[0][0]), int(line[0][1]))
+			for i, p := range line[1:] {
+				svg = fmt.Appendf(svg, " %d %d", int(p[0]-line[i][0]), int(p[1]-line[i][1]))
+			}
+		}
+		svg = append(svg, `"/>`...)
+		drawn++
+	}
+	if drawn > 0 {
+		svg = im.marker(svg, im.start, "#fff", startColor)
+		svg = im.marker(svg, im.end, endColor, "#fff")
+	}
+	return append(svg, "</svg>\n"...)
+}
+
+func (im *Image) marker(svg []byte, v track.Vertex, fill, stroke string) []byte {
+	lon := int64(v.Lon)
+	if lon < im.west {
+		lon += track.Turn
+	}
+	p := im.project(int64(v.Lat), lon)
+	return fmt.Appendf(svg, `<circle cx="%g" cy="%g" r="%g" fill="%s" stroke="%s" stroke-width="%g"/>`,
+		math.Round(p[0]), math.Round(p[1]), 1.5*im.strokeWidth(), fill, stroke, 0.75*im.strokeWidth())
+}

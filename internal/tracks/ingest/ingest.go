@@ -1,0 +1,158 @@
+// Package ingest is the one way in for positions: validate, commit, then announce.
+package ingest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/towns"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// The events of this package.
+const (
+	Stored      = "location.stored"
+	LastUpdated = "location.last_updated"
+	Changed     = "history.changed"
+)
+
+const (
+	// MaxPost is the most positions in one post, which is one transaction.
+	MaxPost = 50_000
+	// maxAnnounced is the largest post that announces each of its positions.
+	maxAnnounced = 1000
+)
+
+// ErrTooMany refuses a post of more than MaxPost positions.
+var ErrTooMany = fault.New(fault.TooLarge, "a post holds at most %d positions; import a file instead", MaxPost)
+
+// Service stores and deletes positions.
+type Service struct {
+	DB *storage.DB
+	// Places, if set, names the town in the events of live posts.
+	Places *towns.Index
+	// Mirror, if set, is given the new positions of each post after their commit.
+	Mirror func(user, device string, added []track.Position)
+}
+
+// Result counts what became of a post's positions.
+type Result struct {
+	Added   int `json:"added"`
+	Known   int `json:"known"`
+	Skipped int `json:"skipped"` // at 0,0
+}
+
+// Post stores live positions, all or none, and returns once they are on disk.
+// A position at 0,0 is dropped without an error, since its sender would only
+// send it again. Post may reorder batch.
+func (s *Service) Post(ctx context.Context, user, device string, batch []track.Position) (result Result, err error) {
+	if user, device, err = name.Pair(user, device); err != nil {
+		return result, err
+	}
+	if len(batch) > MaxPost {
+		return result, ErrTooMany
+	}
+	valid := batch[:0]
+	for i := range batch {
+		switch err := batch[i].Validate(); {
+		case errors.Is(err, track.ErrNullIsland):
+			result.Skipped++
+		case err != nil:
+			return Result{}, fault.New(fault.Invalid, "position %d: %w", i+1, err)
+		default:
+			valid = append(valid, batch[i])
+		}
+	}
+	if len(valid) == 0 {
+		return result, nil
+	}
+	if s.Places != nil {
+		_ = s.Places.Err() // loads the list, which must not happen in the writer
+	}
+	var added []int
+	err = s.DB.Write(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) (err error) {
+		added, err = store(ctx, tx, user, device, valid, 0, s.Places)
+		return err
+	})
+	if err != nil {
+		return Result{}, fault.Wrap(fault.WriteFailed, err)
+	}
+	result.Added, result.Known = len(added), len(valid)-len(added)
+	if s.Mirror != nil && len(added) > 0 {
+		for to, from := range added {
+			valid[to] = valid[from]
+		}
+		s.Mirror(user, device, valid[:len(added)])
+	}
+	return result, nil
+}
+
+// ImportBatch stores one batch of an import inside the write that records the
+// import's progress, and returns how many positions were new.
+func ImportBatch(ctx context.Context, tx *storage.Tx, job *storage.Import, batch []track.Position) (int, error) {
+	for i := range batch {
+		if err := batch[i].Validate(); err != nil {
+			return 0, fault.Wrap(fault.Unreadable, err)
+		}
+	}
+	added, err := store(ctx, tx, job.User, job.Device, batch, job.ID, nil)
+	return len(added), err
+}
+
+func store(ctx context.Context, tx *storage.Tx, user, device string, batch []track.Position, importID int64, towns *towns.Index) ([]int, error) {
+	d, err := tx.EnsureDevice(ctx, user, device)
+	if err != nil {
+		return nil, err
+	}
+	horizon := track.Horizon(time.Now())
+	lastTime, err := tx.NewestBefore(ctx, d, horizon)
+	if err != nil {
+		return nil, err
+	}
+	added, err := tx.AddPositions(ctx, &d, batch, importID)
+	if err != nil || len(added) == 0 {
+		return nil, err
+	}
+	oneByOne := importID == 0 && len(added) <= maxAnnounced
+	var newest *track.Position
+	for _, i := range added {
+		p := &batch[i]
+		if oneByOne {
+			tx.Emit(positionEvent(Stored, d, p, towns))
+		}
+		if p.Time > lastTime && p.Time < horizon {
+			newest, lastTime = p, p.Time
+		}
+	}
+	if newest != nil {
+		tx.Emit(positionEvent(LastUpdated, d, newest, towns))
+	}
+	if !oneByOne {
+		tx.Emit(changedEvent(d))
+	}
+	return added, nil
+}
+
+var eventFields = []string{"user", "device", "tst", "lat", "lon"}
+
+func positionEvent(kind string, d storage.Device, p *track.Position, towns *towns.Index) storage.Event {
+	record := &track.Record{User: d.User, Device: d.Name, Position: *p}
+	if towns != nil {
+		record.Address, record.CountryCode = towns.Nearest(p.Lat, p.Lon)
+	}
+	data := trackfile.AppendRecord(make([]byte, 0, 512), record, eventFields)
+	data = append(data[:len(data)-1], `,"position":`...)
+	data = append(trackfile.AppendRecord(data, record, nil), '}')
+	return storage.Event{Kind: kind, User: d.User, Device: d.Name, Data: data}
+}
+
+func changedEvent(d storage.Device) storage.Event {
+	data, _ := json.Marshal(map[string]string{"user": d.User, "device": d.Name}) // strings always marshal
+	return storage.Event{Kind: Changed, User: d.User, Device: d.Name, Data: data}
+}

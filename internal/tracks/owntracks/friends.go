@@ -1,0 +1,115 @@
+package owntracks
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// Audience is who reads a reply.
+type Audience struct {
+	// Visible are the devices that they may see.
+	Visible Devices
+	// Implied are the friends of a device that lists none.
+	Implied Devices
+}
+
+// friend is a device as others are told of it.
+type friend struct {
+	last track.Position // zero if it has none
+	card Object
+	text []byte // its messages, each before a comma; nil until needed
+}
+
+// reply returns a JSON array of the friends' cards and locations, then of the operator's messages.
+func (r *Roster) reply(ctx context.Context, d storage.Device, settings Settings, audience Audience) ([]byte, error) {
+	var friends Devices
+	for _, text := range settings.Friends {
+		user, device, _ := strings.Cut(text, "/")
+		if found := audience.Visible.Find(user, device); found.ID != 0 {
+			friends = append(friends, found)
+		}
+	}
+	if len(settings.Friends) == 0 {
+		friends = audience.Implied.Where(func(user, device string) bool { return user != d.User || device != d.Name })
+		friends = friends[:min(len(friends), MaxFriends)]
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.loadFriends(ctx, friends); err != nil {
+		return nil, err
+	}
+	reply := append(make([]byte, 0, 2+256*len(friends)), '[')
+	for _, d := range friends {
+		reply = append(reply, r.friends[d.ID].messages(d)...)
+	}
+	for _, message := range settings.Reply {
+		reply = append(append(reply, message...), ',')
+	}
+	return append(reply[:max(1, len(reply)-1)], ']'), nil
+}
+
+func (r *Roster) loadFriends(ctx context.Context, devices Devices) error {
+	var unknown Devices
+	for _, d := range devices {
+		if r.friends[d.ID] == nil {
+			unknown = append(unknown, d)
+		}
+	}
+	cards, err := r.service.Cards(ctx, unknown...)
+	if err != nil {
+		return err
+	}
+	for i, d := range unknown {
+		last, _, err := r.service.db.Last(ctx, d.ID, track.Horizon(time.Now()))
+		if err != nil {
+			return err
+		}
+		r.friends[d.ID] = &friend{last: last, card: cards[i].Object()}
+	}
+	return nil
+}
+
+// messages holds only strings and whole numbers where the apps expect them:
+// Android drops a whole reply for one value that it cannot read.
+func (f *friend) messages(d storage.Device) []byte {
+	p := &f.last
+	if f.text != nil || p.Time == 0 {
+		return f.text
+	}
+	tid := p.TrackerID
+	if tid == "" { // as the apps do for themselves
+		letters := []rune(d.Name)
+		tid = string(letters[max(0, len(letters)-2):])
+	}
+	var text []byte
+	if name := f.card.Text("name"); name != "" {
+		text = appendQuoted(append(text, `{"_type":"card","tid":`...), tid)
+		if face := f.card.Text("face"); face != "" {
+			text = appendQuoted(append(text, `,"face":`...), face)
+		}
+		text = append(appendQuoted(append(text, `,"name":`...), name), "},"...)
+	}
+	text = appendQuoted(append(text, `{"_type":"location","tid":`...), tid)
+	text = track.AppendDecimal(append(text, `,"lat":`...), int64(p.Lat), 7, 0)
+	text = track.AppendDecimal(append(text, `,"lon":`...), int64(p.Lon), 7, 0)
+	whole := func(key string, m track.Measure) {
+		if m.Known() {
+			text = track.AppendDecimal(append(text, key...), m.Milli()/1000, 0, 0)
+		}
+	}
+	text = track.AppendDecimal(append(text, `,"tst":`...), p.Time/1000, 0, 0)
+	whole(`,"vel":`, p.Speed)
+	whole(`,"alt":`, p.Altitude)
+	whole(`,"cog":`, p.Course)
+	whole(`,"acc":`, p.Accuracy)
+	extra, _ := ParseObject(make(Object, 0, 16), []byte(p.Extra)) // empty if it has none
+	if vac, ok := extra.Number("vac"); ok {
+		whole(`,"vac":`, track.Measured(vac))
+	}
+	f.text = append(appendQuoted(append(text, `,"topic":`...), topic(d.User, d.Name)), "},"...)
+	return f.text
+}

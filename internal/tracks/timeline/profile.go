@@ -1,0 +1,127 @@
+package timeline
+
+import (
+	"context"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+const (
+	// MaxSamples is the most samples in a profile.
+	MaxSamples = 2000
+	// MaxProfilePoints is the most positions that a profile is thinned from: over
+	// three weeks without a pause at 1 Hz.
+	MaxProfilePoints = 2_000_000
+)
+
+// Sample is one point of a profile.
+type Sample struct {
+	Tst      float64   `json:"tst"`
+	Time     time.Time `json:"time"`
+	Lat      float64   `json:"lat"`
+	Lon      float64   `json:"lon"`
+	Speed    float64   `json:"speed_kmh"`
+	Altitude *float64  `json:"altitude_m,omitempty"`
+	Meters   float64   `json:"distance_m"` // since the first sample
+}
+
+// Profile returns the movement in r, usually one trip, without spikes and
+// evenly thinned to at most MaxSamples. Every sample is a stored position within
+// r, and the first and last are kept.
+func (s *Service) Profile(ctx context.Context, d storage.Device, r storage.Range) ([]Sample, error) {
+	if _, err := s.refresh(ctx, d); err != nil {
+		return nil, err
+	}
+	if err := s.checkProfileSize(ctx, d, r); err != nil {
+		return nil, err
+	}
+	t := thinner{stride: 1}
+	var millimeters int64
+	// A leg that crosses an edge is cut there, at a place that nobody recorded.
+	// Asking from a millisecond earlier puts both such cuts outside r.
+	err := s.store.Legs(ctx, d.ID, storage.Range{From: r.From - 1, To: r.To}, func(l *track.Leg) {
+		if l.Stay {
+			return
+		}
+		if l.From.Time >= r.From {
+			if l.From.Time != t.newest.Time {
+				start := mark{l.From, millimeters}
+				if !start.Speed.Known() {
+					start.Speed = l.Speed
+				}
+				t.add(start)
+			}
+			millimeters += l.Millimeters
+		}
+		if l.To.Time >= r.From && l.To.Time < r.To {
+			end := mark{l.To, millimeters}
+			end.Speed = l.Speed
+			t.add(end)
+		}
+	})
+	if n := len(t.kept); n > 0 && t.kept[n-1] != t.newest {
+		t.kept = append(t.kept, t.newest)
+	}
+	samples := make([]Sample, len(t.kept))
+	for i, m := range t.kept {
+		samples[i] = Sample{units(m.Time), instant(m.Time), degrees(m.Lat), degrees(m.Lon), m.Speed.Float(), nil, units(m.millimeters)}
+		if m.Altitude.Known() {
+			samples[i].Altitude = new(m.Altitude.Float())
+		}
+	}
+	return samples, err
+}
+
+func (s *Service) checkProfileSize(ctx context.Context, d storage.Device, r storage.Range) error {
+	var points int64
+	for e, err := range s.store.Episodes(ctx, d.ID, r) {
+		if err != nil {
+			return err
+		}
+		// Of an episode that reaches beyond r, only its share counts.
+		inside := min(e.To.Time, r.To) - max(e.From.Time, r.From)
+		if points += e.Points * (inside + 1) / (e.To.Time - e.From.Time + 1); points > MaxProfilePoints {
+			return fault.New(fault.TooLarge, "a profile covers at most %d positions; choose a shorter range", MaxProfilePoints)
+		}
+	}
+	return nil
+}
+
+type mark struct {
+	track.Fix
+	millimeters int64
+}
+
+// thinner keeps every stride-th mark, and doubles the stride when it is full.
+// It leaves room for the newest. A stop stands for its stride, because one row
+// may be all that shows a wait.
+type thinner struct {
+	kept         []mark
+	newest       mark
+	seen, stride int
+}
+
+func (t *thinner) add(m mark) {
+	if t.seen%t.stride == 0 {
+		t.kept = append(t.kept, m)
+	} else if n := len(t.kept) - 1; n > 0 {
+		t.kept[n] = stopOrFirst(t.kept[n], m)
+	}
+	t.seen, t.newest = t.seen+1, m
+	if len(t.kept) == MaxSamples {
+		for i := 1; i < MaxSamples/2; i++ {
+			t.kept[i] = stopOrFirst(t.kept[2*i], t.kept[2*i+1])
+		}
+		t.kept, t.stride = t.kept[:MaxSamples/2], 2*t.stride
+	}
+}
+
+func stopOrFirst(a, b mark) mark {
+	if b.Stopped() && !a.Stopped() {
+		return b
+	}
+	return a
+}

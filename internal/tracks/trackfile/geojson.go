@@ -1,0 +1,237 @@
+package trackfile
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+)
+
+// MaxLinePoints is the most points of one GeoJSON line. Its coordinates and its
+// times are separate arrays, so both are held, at about 7 bytes a point.
+const MaxLinePoints = 20_000_000
+
+var (
+	errLineSize = fmt.Errorf("a line has more points than the limit of %d", MaxLinePoints)
+	errNoTimes  = errors.New("the line has no times (coordTimes), so it is a route and not a history")
+)
+
+// unreadable stands in a series for a value that could not be parsed.
+const unreadable = math.MinInt32
+
+// series is a queue of numbers that are close to their neighbours.
+type series struct {
+	steps      []byte
+	count, pos int
+	in, out    int64
+}
+
+func (s *series) push(n int64) {
+	s.steps, s.in = binary.AppendVarint(s.steps, n-s.in), n
+	s.count++
+}
+
+func (s *series) pop() int64 {
+	step, size := binary.Varint(s.steps[s.pos:])
+	s.pos += size
+	s.out += step
+	return s.out
+}
+
+// feature is the GeoJSON feature being read.
+type feature struct {
+	shaped           bool // it has a geometry or properties
+	kind             []byte
+	lats, lons, alts series
+	times            series
+	lastTimeIsNumber bool
+	placeFault       error // why the first unreadable place is so
+	timeFault        error
+	props, others    []byte // unclosed objects of the members that are not streamed
+	shape, lon       []byte
+}
+
+func (f *feature) reset() {
+	empty := func(s series) series { return series{steps: s.steps[:0]} }
+	*f = feature{
+		lats: empty(f.lats), lons: empty(f.lons), alts: empty(f.alts), times: empty(f.times),
+		props: f.props[:0], others: f.others[:0], shape: f.shape[:0], lon: f.lon,
+	}
+}
+
+func (j *jsonReader) geometry() error {
+	f := &j.feature
+	if f.shaped = true; j.d.PeekKind() != '{' {
+		_, err := j.d.value()
+		return err
+	}
+	err := j.members(&f.shape, func(name []byte, kind jsontext.Kind) (bool, error) {
+		if string(name) != "coordinates" || kind != '[' {
+			return false, nil
+		}
+		return true, j.coordinates()
+	})
+	f.kind = unquote(lookup(f.shape, "type"))
+	return err
+}
+
+// coordinates reads one position, or arrays of them to any depth.
+func (j *jsonReader) coordinates() error {
+	f := &j.feature
+	var p track.Position
+	fault, index := errNoPlace, 0
+	err := j.each(func() error {
+		if j.d.PeekKind() == '[' {
+			return j.coordinates()
+		}
+		value, err := j.d.value()
+		switch index++; index {
+		case 1:
+			f.lon = append(f.lon[:0], unquote(value)...)
+		case 2:
+			fault = parsePlace(&p, unquote(value), f.lon)
+		case 3:
+			p.Altitude, _ = parseMeasure(unquote(value), 1)
+		}
+		return err
+	})
+	if err != nil || index == 0 {
+		return err
+	}
+	if fault != nil {
+		if p.Lat = unreadable; f.placeFault == nil {
+			f.placeFault = fault
+		}
+	}
+	f.lats.push(int64(p.Lat))
+	f.lons.push(int64(p.Lon))
+	if f.alts.push(int64(p.Altitude)); f.alts.count > MaxLinePoints {
+		return errLineSize
+	}
+	return nil
+}
+
+func (j *jsonReader) properties() error {
+	f := &j.feature
+	f.shaped = true
+	var stream func([]byte, jsontext.Kind) (bool, error)
+	stream = func(name []byte, kind jsontext.Kind) (bool, error) {
+		switch string(name) {
+		case "times", "timestamps", "coordTimes":
+			// On a Point, they are someone's own keys.
+			own := string(f.kind) == "Point" && len(f.props) > 0
+			if kind == '[' && f.times.count == 0 && !own {
+				return true, j.times()
+			}
+		case "coordinateProperties":
+			if kind == '{' {
+				return true, j.members(new([]byte), stream)
+			}
+		}
+		return false, nil
+	}
+	return j.members(&f.props, stream)
+}
+
+func (j *jsonReader) times() error {
+	f := &j.feature
+	return j.each(func() error {
+		if j.d.PeekKind() == '[' {
+			return j.times()
+		}
+		value, err := j.d.value()
+		if err != nil {
+			return err
+		}
+		ms, err := j.when(unquote(value))
+		if err != nil {
+			if ms = unreadable; f.timeFault == nil {
+				f.timeFault = err
+			}
+		}
+		f.lastTimeIsNumber = !isString(value)
+		if f.times.push(ms); f.times.count > MaxLinePoints {
+			return errLineSize
+		}
+		return nil
+	})
+}
+
+// finishFeature yields the feature's points. Of a cut one, it yields those that
+// have both their place and their time.
+func (j *jsonReader) finishFeature(cut bool) error {
+	f := &j.feature
+	kind, count := string(f.kind), f.lats.count
+	if count == 0 && string(lookup(f.others, "type")) != `"Feature"` {
+		j.strange = true
+		return nil
+	}
+	j.is(string(GeoJSON))
+	switch {
+	case kind == "Point" && count == 1 && f.times.count != 1 && !cut:
+		return j.pointFeature()
+	case isEvent(f.props) && f.times.count == 0, kind == "" && count == 0:
+		return nil
+	case kind != "Point" && kind != "MultiPoint" && kind != "LineString" && kind != "MultiLineString" && !cut:
+		j.skip(fmt.Errorf("a geometry of type %s is not a track", excerpt(f.kind)))
+		return nil
+	case cut && f.lastTimeIsNumber: // which may have lost digits
+		count = min(count, f.times.count-1)
+	case cut:
+		count = min(count, f.times.count)
+	case f.times.count == 0 && count > 0:
+		j.skip(errNoTimes)
+		return nil
+	case f.times.count != count:
+		j.skip(fmt.Errorf("the line has %d points but %d times", count, f.times.count))
+		return nil
+	}
+	for range count {
+		p, err := f.popPlace()
+		if p.Time = f.times.pop(); p.Time == unreadable && f.timeFault != nil {
+			err = f.timeFault
+		}
+		if err := j.add(&p, err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *feature) popPlace() (track.Position, error) {
+	p := track.Position{Lat: int32(f.lats.pop()), Lon: int32(f.lons.pop()), Altitude: track.Measure(f.alts.pop())}
+	if p.Lat == unreadable {
+		return p, f.placeFault
+	}
+	return p, nil
+}
+
+func (j *jsonReader) pointFeature() error {
+	f := &j.feature
+	place, err := f.popPlace()
+	// The geometry's place comes last, and so replaces any in the properties.
+	f.props = track.AppendDecimal(appendMember(f.props, []byte(`"lat"`), nil), int64(place.Lat), 7, 0)
+	f.props = track.AppendDecimal(appendMember(f.props, []byte(`"lon"`), nil), int64(place.Lon), 7, 0)
+	f.props = append(f.props, '}')
+	var ps properties
+	switch {
+	case err != nil:
+	case ps.setAll(f.props) == entryRecord:
+		ps.position = track.Position{}
+		err = parseRecord(&ps.position, f.props, false)
+	case isEvent(f.props):
+		return nil
+	case lookup(f.props, "google_maps_url") != nil:
+		err = errors.New("it is a saved place, not a recorded position")
+	default:
+		err = j.finish(&ps)
+	}
+	if !ps.position.Altitude.Known() {
+		ps.position.Altitude = place.Altitude
+	}
+	return j.add(&ps.position, err)
+}

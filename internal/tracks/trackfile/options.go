@@ -1,0 +1,84 @@
+// Package trackfile reads the track files that people bring and writes the
+// ones they take away. Everything streams. The package is pure (no SQL, network
+// or wall clock), so the browser, the shell and the server share it.
+package trackfile
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+)
+
+// Options settle what a file does not say. The zero value assumes nothing.
+type Options struct {
+	// Timezone is the IANA name or offset of times that carry no zone.
+	Timezone string `json:"timezone,omitempty"`
+	// DateOrder is one of DateOrders, for dates such as 03/04/2025.
+	DateOrder string `json:"date_order,omitempty"`
+	// Columns maps a CSV header, or a column number from 1, to one of Meanings.
+	Columns map[string]string `json:"columns,omitempty"`
+	// SpeedUnit and AltitudeUnit apply to CSV columns that name no unit, and
+	// SpeedUnit also to JSON from no known app.
+	SpeedUnit    string `json:"speed_unit,omitempty"`
+	AltitudeUnit string `json:"altitude_unit,omitempty"`
+	// FixRollover adds 1024 weeks to the times that would get a rollover notice.
+	FixRollover bool `json:"fix_rollover,omitempty"`
+	// Now is the caller's clock in Unix milliseconds, if it has one. A time is
+	// a possible rollover only if adding 1024 weeks leaves it in the past.
+	Now int64 `json:"-"`
+}
+
+// The values that Options take.
+var (
+	Meanings = []string{
+		"ignore", "timestamp", "date", "time", "milliseconds", "latitude", "longitude", "coordinates", "lon_lat",
+		"north_south", "east_west", "speed", "altitude", "course", "satellites", "hdop", "fix_quality",
+		"accuracy", "battery", "tracker_id", "valid", "speed_unit", "altitude_unit", "timezone",
+		"year", "month", "day", "hour", "minute", "second",
+	}
+	SpeedUnits    = []string{"kmh", "ms", "mph", "knots", "mh"}
+	AltitudeUnits = []string{"m", "ft"}
+	DateOrders    = []string{"dmy", "mdy", "ymd"}
+)
+
+// Validate returns a fault.Invalid that names an unusable option.
+func (o Options) Validate() error {
+	if _, err := o.zone(); err != nil {
+		return err
+	}
+	type choice struct {
+		what, value string
+		among       []string
+	}
+	choices := []choice{
+		{"date order", o.DateOrder, DateOrders},
+		{"speed unit", o.SpeedUnit, SpeedUnits},
+		{"altitude unit", o.AltitudeUnit, AltitudeUnits},
+	}
+	for _, meaning := range o.Columns {
+		choices = append(choices, choice{"column meaning", meaning, Meanings})
+	}
+	for _, c := range choices {
+		if c.value != "" && !slices.Contains(c.among, c.value) {
+			return fault.New(fault.Invalid, "unknown %s %q: use one of %s", c.what, c.value, strings.Join(c.among, ", "))
+		}
+	}
+	return nil
+}
+
+// zone returns nil when no zone is set.
+func (o Options) zone() (*time.Location, error) {
+	if o.Timezone == "" {
+		return nil, nil
+	}
+	if seconds, ok := parseZone([]byte(o.Timezone)); ok {
+		return time.FixedZone(o.Timezone, seconds), nil
+	}
+	zone, err := time.LoadLocation(o.Timezone)
+	if err != nil {
+		return nil, fault.New(fault.Invalid, "unknown time zone %q: use a name such as Europe/Zurich or an offset such as +02:00", o.Timezone)
+	}
+	return zone, nil
+}
