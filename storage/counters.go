@@ -61,7 +61,7 @@ func (db *DB) SumOfCounters(ctx context.Context, a, b string) (int64, error) {
 }
 
 func (db *DB) readSum(ctx context.Context, key [2]string) (sum, error) {
-	ctx, cancel := db.dialect.patience(context.WithoutCancel(ctx))
+	ctx, cancel := db.dialect.withTimeout(context.WithoutCancel(ctx))
 	defer cancel()
 	fresh := sum{asked: time.Now()}
 	err := db.readers.QueryRowContext(ctx, `SELECT CAST(COALESCE(SUM(value), 0) AS BIGINT) FROM counters WHERE name = ? OR name = ?`,

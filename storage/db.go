@@ -35,8 +35,8 @@ type dialect interface {
 	tablesQuery() string
 	// migrationsTable creates the record of migrations, unless it exists.
 	migrationsTable() string
-	// patience bounds a transaction, where a server could stop answering.
-	patience(ctx context.Context) (context.Context, context.CancelFunc)
+	// withTimeout bounds a transaction, where a server could stop answering.
+	withTimeout(ctx context.Context) (context.Context, context.CancelFunc)
 	// keepCopy saves the database as it is before an upgrade, and returns where.
 	keepCopy(ctx context.Context, from *bun.DB, version int) (string, error)
 	// begin starts a transaction that no other with one of these scopes runs beside.

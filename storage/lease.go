@@ -24,8 +24,8 @@ const (
 	leaseGiveUp = 8 * time.Second
 	leaseTerm   = 10 * time.Second
 	leasePoll   = 200 * time.Millisecond
-	// leaseLitter is when the pointer of a dead holder expires, if no rival came.
-	leaseLitter = 5 * time.Minute
+	// leaseExpiry is when the pointer of a dead holder expires, if no rival came.
+	leaseExpiry = 5 * time.Minute
 )
 
 var errLeaseLost = fault.New(fault.Retryable, "another process has taken over this work")
@@ -46,19 +46,19 @@ type lease struct {
 // leaseKey is per database: a lease fences only the writes to its own.
 type leaseKey struct{ db *DB }
 
-// Hold runs work while this process holds the named lease, waiting for it if
+// RunUnderLease runs work while this process holds the named lease, waiting for it if
 // another has it. If the lease is lost, work's context ends, writes made with
-// that context fail, and work is run again once the lease is back. Hold
+// that context fail, and work is run again once the lease is back. RunUnderLease
 // returns when work returns by itself, or ctx ends.
-func (db *DB) Hold(ctx context.Context, name string, work func(context.Context)) {
+func (db *DB) RunUnderLease(ctx context.Context, name string, work func(context.Context)) {
 	claim := db.newLease(ctx, name)
 	for db.contend(ctx, claim, work) != nil && wait.For(ctx, time.Second) {
 	}
 }
 
-// TryHold is Hold for work that someone is waiting on. It returns work's
-// error, and also fails where Hold would wait for the database to come back.
-func (db *DB) TryHold(ctx context.Context, name string, work func(context.Context) error) error {
+// WithLease is RunUnderLease for work that someone is waiting on. It returns work's
+// error, and also fails where RunUnderLease would wait for the database to come back.
+func (db *DB) WithLease(ctx context.Context, name string, work func(context.Context) error) error {
 	var result error
 	if err := db.contend(ctx, db.newLease(ctx, name), func(ctx context.Context) { result = work(ctx) }); err != nil {
 		return err
@@ -129,7 +129,7 @@ func (db *DB) claim(ctx context.Context, claim *lease, seen pointer.Pointer) err
 		if !mine && (current.Version != seen.Version || !bytes.Equal(current.Value, seen.Value)) {
 			return errLeaseLost
 		}
-		return tx.putPointer(ctx, pointer.Pointer{Key: claim.key, Value: claim.value, Version: current.Version + 1, Expires: time.Now().Add(leaseLitter)})
+		return tx.putPointer(ctx, pointer.Pointer{Key: claim.key, Value: claim.value, Version: current.Version + 1, Expires: time.Now().Add(leaseExpiry)})
 	})
 }
 

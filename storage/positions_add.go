@@ -54,7 +54,7 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 		columns = positionColumns
 	}
 
-	held := make([]track.Key, 0, len(batch)*int(min(importID, 1)))
+	claimed := make([]track.Key, 0, len(batch)*int(min(importID, 1)))
 	var from, to int64
 	var deviceID, imported any = d.ID, min(importID, 1)
 	values := make([]any, 0, len(batch)*len(columns)+len(positionColumns))
@@ -63,7 +63,7 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 		p := &batch[i]
 		wasImported, known := stored.imported[p.Key()]
 		if importID != 0 || wasImported {
-			held = append(held, p.Key())
+			claimed = append(claimed, p.Key())
 		}
 		if known {
 			continue
@@ -81,7 +81,7 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 		added = append(added, i)
 		from, to = earlier(from, p.Time), max(to, p.Time)
 	}
-	if len(added) == 0 && len(held) == 0 {
+	if len(added) == 0 && len(claimed) == 0 {
 		return nil, nil
 	}
 	if err := tx.writer.db.dialect.makeRoom(ctx, tx, times); err != nil {
@@ -94,7 +94,7 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 	if err := tx.revise(ctx, d, from, to); err != nil {
 		return nil, err
 	}
-	return added, tx.hold(ctx, d, importID, held)
+	return added, tx.addClaims(ctx, d, importID, claimed)
 }
 
 // earlier is min for times where 0 means none.

@@ -96,7 +96,7 @@ func (db *DB) readPage(ctx context.Context, page []positionRow, deviceID int64, 
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	ctx, cancel := db.dialect.patience(context.WithoutCancel(ctx))
+	ctx, cancel := db.dialect.withTimeout(context.WithoutCancel(ctx))
 	defer cancel()
 	rows, err := db.readers.QueryContext(ctx, `SELECT time_ms, lat_e7, lon_e7, arrival, speed_kmh_e3, altitude_m_e3, course_deg_e3,
 		satellites, hdop_e3, fix_quality, accuracy_m_e3, battery_pct_e3, tracker_id, extra

@@ -87,7 +87,7 @@ func (*postgres) migrationsTable() string {
 	return `CREATE TABLE IF NOT EXISTS schema_migrations (version BIGINT PRIMARY KEY, name TEXT NOT NULL, hash TEXT NOT NULL, applied_ms BIGINT NOT NULL)`
 }
 
-func (*postgres) patience(ctx context.Context) (context.Context, context.CancelFunc) {
+func (*postgres) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(ctx, commitTimeout)
 }
 

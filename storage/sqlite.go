@@ -101,7 +101,7 @@ func (*sqlite) migrationsTable() string {
 	return `CREATE TABLE IF NOT EXISTS schema_migrations (version INTEGER PRIMARY KEY, name TEXT NOT NULL, hash TEXT NOT NULL, applied_ms INTEGER NOT NULL) STRICT`
 }
 
-func (*sqlite) patience(ctx context.Context) (context.Context, context.CancelFunc) {
+func (*sqlite) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	return ctx, func() {}
 }
 

@@ -128,25 +128,25 @@ func (w *writer) loop() {
 			for len(w.live) > 0 && len(batch) < maxShared {
 				batch = append(batch, <-w.live)
 			}
-			w.settle(batch)
+			w.commitBatch(batch)
 		case job := <-bulk:
-			w.settle([]*write{job})
+			w.commitBatch([]*write{job})
 			pause = time.After(bulkPause)
 		}
 	}
 }
 
-// settle commits the batch and answers each write. When one fails, those
+// commitBatch commits the batch and answers each write. When one fails, those
 // before it are committed without it, and it is run again at the head of the
 // rest, so that its failure rests on committed data alone.
-func (w *writer) settle(batch []*write) {
+func (w *writer) commitBatch(batch []*write) {
 	for attempt := 1; len(batch) > 0; {
 		failed, err := w.commit(batch)
 		switch {
 		case err != nil && attempt < maxAttempts && errors.Is(err, errAgain):
 			attempt++
 		case failed > 0:
-			w.settle(batch[:failed])
+			w.commitBatch(batch[:failed])
 			batch = batch[failed:]
 		case failed == 0:
 			batch[0].done <- err
@@ -169,7 +169,7 @@ func (w *writer) commit(batch []*write) (failed int, err error) {
 	ctx := context.Background()
 	if batch[0].scope != schemaScope { // a migration or a restore takes as long as it takes
 		var cancel context.CancelFunc
-		ctx, cancel = w.db.dialect.patience(ctx)
+		ctx, cancel = w.db.dialect.withTimeout(ctx)
 		defer cancel()
 	}
 	if err := w.db.dialect.reachable(); err != nil {

@@ -151,7 +151,7 @@ func TestOneHolderAtATime(t *testing.T) {
 	for range 4 {
 		db := storagetest.Reopen(t, o)
 		group.Go(func() {
-			db.Hold(t.Context(), "feed", func(context.Context) {
+			db.RunUnderLease(t.Context(), "feed", func(context.Context) {
 				if inside.Add(1) > 1 {
 					t.Error("two holders at once")
 				}
@@ -168,7 +168,7 @@ func TestOneHolderAtATime(t *testing.T) {
 
 func TestWritesUnderALostLeaseAreFenced(t *testing.T) {
 	db := storagetest.Open(t)
-	err := db.TryHold(t.Context(), "job", func(ctx context.Context) error {
+	err := db.WithLease(t.Context(), "job", func(ctx context.Context) error {
 		if _, err := addTo(ctx, db, "car", 0, at(0, 0)); err != nil {
 			t.Errorf("the holder cannot write: %v", err)
 		}

@@ -90,8 +90,8 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	http := a.config.HTTP
 	a.files = &files.Store{DB: a.db, Blobs: blobs}
 	a.auth = auth.New(a.db, auth.Policy{Origins: http.AllowedOrigins, PublicURL: http.PublicURL, Proxies: http.TrustedProxies, UserHeader: http.UserHeader})
-	a.ingest = &ingest.Service{DB: a.db, Places: towns}
-	a.history = &history.Service{DB: a.db, Places: towns}
+	a.ingest = &ingest.Service{DB: a.db, Towns: towns}
+	a.history = &history.Service{DB: a.db, Towns: towns}
 	a.timeline = timeline.New(a.db, towns)
 	a.imports = imports.New(a.files, a.ingest, env.log)
 	a.upkeep = &upkeep.Service{Files: a.files, Imports: a.imports, Derived: a.timeline.Derived(), Retention: a.config.History.Retention, Log: env.log}

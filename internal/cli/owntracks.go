@@ -70,7 +70,7 @@ func (s *assembly) addBroker(service *owntracks.Service) (*mqtt.Subscriber, erro
 		return 0
 	}))
 	s.add(nil, func(ctx context.Context) {
-		s.db.Hold(ctx, "mqtt", func(ctx context.Context) { broker.Run(ctx, id) })
+		s.db.RunUnderLease(ctx, "mqtt", func(ctx context.Context) { broker.Run(ctx, id) })
 	})
 	return broker, nil
 }

@@ -41,7 +41,7 @@ func (s *assembly) addRadio() (inUse func() bool, err error) {
 		}
 	}
 	s.add(radio.AlertRoutes(alerting, spots), alerting.Run)
-	s.add(radio.HeardRoutes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Places}),
+	s.add(radio.HeardRoutes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Towns}),
 		func(ctx context.Context) { located.Run(ctx, spots.Active) })
 	s.add(radio.Routes(spots), spots.Run)
 	s.add(monitoringRoutes(s.config.MetricsEnabled, s.registry, spots))

@@ -81,7 +81,7 @@ func parse(path string, data []byte) (*Config, error) {
 		f.bindTable("", tree, reflect.ValueOf(c).Elem())
 	}
 	if len(f.problems) == 0 {
-		f.settle(c)
+		f.validate(c)
 	}
 	if len(f.problems) > 0 {
 		return nil, f.err()

@@ -24,10 +24,10 @@ func (s *Store) Refresh(ctx context.Context, d storage.Device) error {
 }
 
 // CatchUp is Refresh for readers who must not hang behind an import: once it
-// has worked for patience, it gives up if positions are still arriving, and
+// has worked for timeout, it gives up if positions are still arriving, and
 // reports that the data is not current.
-func (s *Store) CatchUp(ctx context.Context, d storage.Device, patience time.Duration) (current bool, err error) {
-	deadline := time.Now().Add(patience)
+func (s *Store) CatchUp(ctx context.Context, d storage.Device, timeout time.Duration) (current bool, err error) {
+	deadline := time.Now().Add(timeout)
 	return s.refresh(ctx, d, func(revision int64) (bool, error) {
 		if time.Now().Before(deadline) {
 			return true, nil

@@ -56,7 +56,7 @@ func BlobKey(hash string) string { return contentPrefix + hash }
 // pointer must name it already: that, and the lease, keep a collection off it.
 func (s *Store) Fill(ctx context.Context, hash, contentType string, source Source) error {
 	key := BlobKey(hash)
-	return s.DB.TryHold(ctx, key, func(ctx context.Context) error {
+	return s.DB.WithLease(ctx, key, func(ctx context.Context) error {
 		if header, err := s.Blobs.Head(ctx, key); err == nil && header.ETag == hash && blob.Verify(ctx, s.Blobs, key) == nil {
 			return nil
 		}
@@ -146,7 +146,7 @@ func (s *Store) Collect(ctx context.Context) (c Collected, err error) {
 
 // Pinned runs work while no collection removes anything, in any process.
 func (s *Store) Pinned(ctx context.Context, work func(context.Context) error) error {
-	return s.DB.TryHold(ctx, collectLease, work)
+	return s.DB.WithLease(ctx, collectLease, work)
 }
 
 func (s *Store) removeIfUnnamed(ctx context.Context, key string) (removed bool, err error) {
@@ -154,7 +154,7 @@ func (s *Store) removeIfUnnamed(ctx context.Context, key string) (removed bool, 
 		return false, err
 	}
 	// Again under the lease: an upload of the same content may have just found the blob there.
-	err = s.DB.TryHold(ctx, key, func(ctx context.Context) error {
+	err = s.DB.WithLease(ctx, key, func(ctx context.Context) error {
 		named, err := s.DB.BlobIsNamed(ctx, key)
 		if named || err != nil {
 			return err

@@ -31,7 +31,7 @@ func (s *Service) Run(ctx context.Context) {
 	// A lease costs writes, so it is held only while there are alerts.
 	for wait.For(ctx, lookEvery) {
 		if len(*s.specs.Load()) > 0 {
-			s.options.DB.Hold(ctx, "alerts", s.dispatch)
+			s.options.DB.RunUnderLease(ctx, "alerts", s.dispatch)
 		}
 	}
 	work.Wait()

@@ -22,7 +22,7 @@ const retryPause = time.Second
 func (s *Service) holdFeed(ctx context.Context, f feedSetup) {
 	var latest spotstore.FeedState
 	gaveUp := func() bool { return latest.State == string(telnet.Refused) || latest.State == string(telnet.Stopped) }
-	s.options.DB.Hold(ctx, feedPrefix+f.Name, func(held context.Context) {
+	s.options.DB.RunUnderLease(ctx, feedPrefix+f.Name, func(held context.Context) {
 		// The last holder may have let go because the feed was changed.
 		if s.reload(held) == nil && !slices.ContainsFunc(*s.feeds.Load(), func(now feedSetup) bool { return now.run == f.run }) {
 			return

@@ -34,7 +34,7 @@ func (s *Server) Dial(path string, header ...string) *Socket {
 // Next returns the next frame that is one of the events, or with none named any
 // frame; or the error that ended the socket.
 func (s *Socket) Next(events ...string) (map[string]any, error) {
-	_ = s.SetReadDeadline(time.Now().Add(patience))
+	_ = s.SetReadDeadline(time.Now().Add(timeout))
 	for {
 		var frame map[string]any
 		if err := s.ReadJSON(&frame); err != nil {

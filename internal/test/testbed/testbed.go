@@ -123,13 +123,13 @@ func ReadTree(t testing.TB, dir string) string {
 	return string(all)
 }
 
-// patience only keeps a broken build from hanging; it measures nothing.
-const patience = 90 * time.Second
+// timeout only keeps a broken build from hanging; it measures nothing.
+const timeout = 90 * time.Second
 
 // Eventually polls until done is true.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); !done(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}

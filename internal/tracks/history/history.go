@@ -28,9 +28,9 @@ const (
 
 // Service reads positions. It checks no permissions.
 type Service struct {
-	DB     *storage.DB
-	Places *towns.Index
-	Hub    *live.Hub // told of queries; may be nil
+	DB    *storage.DB
+	Towns *towns.Index
+	Hub   *live.Hub // told of queries; may be nil
 }
 
 // Records yields what q selects. An unknown device has no positions. The
@@ -58,7 +58,7 @@ func (s *Service) Records(ctx context.Context, q Query) iter.Seq2[*track.Record,
 }
 
 // Place fills in the record's nearest town and its country.
-func (s *Service) Place(r *track.Record) { r.Address, r.CountryCode = s.Places.Nearest(r.Lat, r.Lon) }
+func (s *Service) Place(r *track.Record) { r.Address, r.CountryCode = s.Towns.Nearest(r.Lat, r.Lon) }
 
 // Export writes what q selects in a format, and returns how many records that
 // was. each is shown every record.

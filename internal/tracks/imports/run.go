@@ -50,7 +50,7 @@ func (s *Service) Run(ctx context.Context) {
 // Process brings one queued job to its end, or waits while another process
 // does. An error is a passing one: the job stays queued.
 func (s *Service) Process(ctx context.Context, id int64) error {
-	err := s.db.TryHold(ctx, fmt.Sprint("import ", id), func(ctx context.Context) error {
+	err := s.db.WithLease(ctx, fmt.Sprint("import ", id), func(ctx context.Context) error {
 		job, err := s.Get(ctx, id)
 		if errors.Is(err, fault.NotFound) || err == nil && (job.Ended() || job.Status == storage.Receiving) {
 			return nil

@@ -35,8 +35,8 @@ var ErrTooMany = fault.New(fault.TooLarge, "a post holds at most %d positions; i
 // Service stores and deletes positions.
 type Service struct {
 	DB *storage.DB
-	// Places, if set, names the town in the events of live posts.
-	Places *towns.Index
+	// Towns, if set, names the town in the events of live posts.
+	Towns *towns.Index
 	// Mirror, if set, is given the new positions of each post after their commit.
 	Mirror func(user, device string, added []track.Position)
 }
@@ -72,12 +72,12 @@ func (s *Service) Post(ctx context.Context, user, device string, batch []track.P
 	if len(valid) == 0 {
 		return result, nil
 	}
-	if s.Places != nil {
-		_ = s.Places.Err() // loads the list, which must not happen in the writer
+	if s.Towns != nil {
+		_ = s.Towns.Err() // loads the list, which must not happen in the writer
 	}
 	var added []int
 	err = s.DB.Write(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) (err error) {
-		added, err = store(ctx, tx, user, device, valid, 0, s.Places)
+		added, err = store(ctx, tx, user, device, valid, 0, s.Towns)
 		return err
 	})
 	if err != nil {

@@ -15,9 +15,9 @@ import (
 	"github.com/wavetrail/wavetrail/storage/derived"
 )
 
-// patience is how long a read works off a backlog that is still growing, as
+// timeout is how long a read works off a backlog that is still growing, as
 // during an import, before it answers with what there is.
-const patience = 2 * time.Second
+const timeout = 2 * time.Second
 
 // Service is safe for concurrent use.
 type Service struct {
@@ -36,7 +36,7 @@ func New(db *storage.DB, places *towns.Index) *Service {
 func (s *Service) Derived() *derived.Store { return s.store }
 
 func (s *Service) refresh(ctx context.Context, devices ...storage.Device) (current bool, err error) {
-	current, deadline := true, time.Now().Add(patience)
+	current, deadline := true, time.Now().Add(timeout)
 	for _, d := range devices {
 		ok, err := s.store.CatchUp(ctx, d, time.Until(deadline))
 		if err != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 )
 
-func (f *file) settleOperators(operators []Operator) {
+func (f *file) validateOperators(operators []Operator) {
 	taken := map[string]bool{}
 	for i := range operators {
 		k, o := key("operators").item(i), &operators[i]
@@ -35,8 +35,8 @@ func (f *file) settleOperators(operators []Operator) {
 	}
 }
 
-// settleSource leaves a URL as it is, and makes a path absolute.
-func (f *file) settleSource(k key, source *string) {
+// validateSource leaves a URL as it is, and makes a path absolute.
+func (f *file) validateSource(k key, source *string) {
 	*source = strings.TrimSpace(*source)
 	if !strings.Contains(*source, "://") {
 		var err error
@@ -48,7 +48,7 @@ func (f *file) settleSource(k key, source *string) {
 	}
 }
 
-func (f *file) settleAlerts(alerts []Alert) {
+func (f *file) validateAlerts(alerts []Alert) {
 	taken := map[string]bool{}
 	for i := range alerts {
 		k, a := key("alerts").item(i), &alerts[i]

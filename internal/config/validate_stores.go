@@ -25,7 +25,7 @@ func (f *file) checkDatabase(d *Database) {
 
 var bucketName = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{1,61}[A-Za-z0-9]$`)
 
-func (f *file) settleBlobs(b *Blobs) {
+func (f *file) validateBlobs(b *Blobs) {
 	if b.S3Bucket == "" {
 		if *b != (Blobs{Dir: b.Dir}) {
 			f.refuse("blobs", "the s3_ keys need s3_bucket")

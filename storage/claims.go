@@ -12,8 +12,8 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
-// hold records that an import, or with 0 a live post, has a claim on these positions.
-func (tx *Tx) hold(ctx context.Context, d *Device, importID int64, keys []track.Key) error {
+// addClaims records that an import, or with 0 a live post, has a claim on these positions.
+func (tx *Tx) addClaims(ctx context.Context, d *Device, importID int64, keys []track.Key) error {
 	if len(keys) == 0 {
 		return nil
 	}

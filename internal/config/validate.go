@@ -14,20 +14,20 @@ import (
 	"unicode"
 )
 
-// settle checks what a value's type cannot, and fills in what follows from
+// validate checks what a value's type cannot, and fills in what follows from
 // other keys.
-func (f *file) settle(c *Config) {
-	f.settleListen(c)
-	f.settleFeeds(c)
-	f.settleFilters(c)
-	f.settleAlerts(c.Alerts)
-	f.settleOperators(c.Operators)
-	f.settleSource("stations.cty", &c.Stations.Cty)
-	f.settleSource("stations.skimmers", &c.Stations.Skimmers)
+func (f *file) validate(c *Config) {
+	f.validateListen(c)
+	f.validateFeeds(c)
+	f.validateFilters(c)
+	f.validateAlerts(c.Alerts)
+	f.validateOperators(c.Operators)
+	f.validateSource("stations.cty", &c.Stations.Cty)
+	f.validateSource("stations.skimmers", &c.Stations.Skimmers)
 	f.checkDatabase(&c.Database)
-	f.settleBlobs(&c.Blobs)
-	f.settleMap(&c.Map)
-	f.settleHTTP(&c.HTTP)
+	f.validateBlobs(&c.Blobs)
+	f.validateMap(&c.Map)
+	f.validateHTTP(&c.HTTP)
 	if c.MQTT != nil {
 		f.checkMQTT(c.MQTT)
 	}
@@ -57,7 +57,7 @@ func isHost(text string) bool {
 	return err == nil || hostName.MatchString(text)
 }
 
-func (f *file) settleListen(c *Config) {
+func (f *file) validateListen(c *Config) {
 	if !f.has("listen") && (f.has("server_port") || f.has("metrics_port")) {
 		c.Listen = net.JoinHostPort("127.0.0.1", strconv.Itoa(c.ServerPort))
 	}
@@ -68,12 +68,12 @@ func (f *file) settleListen(c *Config) {
 	}
 }
 
-func (f *file) settleFeeds(c *Config) {
-	f.settleLogin("", &c.Host, &c.Callsign)
+func (f *file) validateFeeds(c *Config) {
+	f.validateLogin("", &c.Host, &c.Callsign)
 	taken := map[string]bool{rbnName: len(c.AllFeeds()) > len(c.Feeds)}
 	for i := range c.Feeds {
 		k, feed := key("feeds").item(i), &c.Feeds[i]
-		f.settleLogin(k, &feed.Host, &feed.Callsign)
+		f.validateLogin(k, &feed.Host, &feed.Callsign)
 		feed.Name = cmp.Or(strings.TrimSpace(feed.Name), fmt.Sprint("feed_", i))
 		switch {
 		case hasControl(feed.Name):
@@ -90,7 +90,7 @@ func (f *file) settleFeeds(c *Config) {
 	}
 }
 
-func (f *file) settleLogin(k key, host, callsign *string) {
+func (f *file) validateLogin(k key, host, callsign *string) {
 	*host, *callsign = strings.TrimSpace(*host), strings.TrimSpace(*callsign)
 	if strings.HasPrefix(*host, "[") {
 		*host = strings.Trim(*host, "[]")
@@ -103,7 +103,7 @@ func (f *file) settleLogin(k key, host, callsign *string) {
 	}
 }
 
-func (f *file) settleFilters(c *Config) {
+func (f *file) validateFilters(c *Config) {
 	for i := range c.Filters {
 		filter := &c.Filters[i]
 		filter.Name = cmp.Or(filter.Name, fmt.Sprint("filter_", i))
@@ -136,7 +136,7 @@ func parseSite(text string) *url.URL {
 	return u
 }
 
-func (f *file) settleMap(m *Map) {
+func (f *file) validateMap(m *Map) {
 	m.Basemap = strings.TrimSpace(m.Basemap)
 	switch lower := strings.ToLower(m.Basemap); {
 	case lower == "" || lower == "none":
@@ -152,7 +152,7 @@ func (f *file) settleMap(m *Map) {
 	}
 }
 
-func (f *file) settleHTTP(h *HTTP) {
+func (f *file) validateHTTP(h *HTTP) {
 	for i, origin := range h.AllowedOrigins {
 		if u := parseSite(origin); u != nil && u.Path == "" {
 			h.AllowedOrigins[i] = u.String()
