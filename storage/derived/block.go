@@ -3,6 +3,8 @@ package derived
 import (
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
@@ -31,7 +33,7 @@ type block struct {
 	box               track.Box
 	summary           []byte
 	lines             [len(levels)][]byte
-	patches, state    []byte
+	runs, state       []byte
 }
 
 const bothTables = "track_blocks NATURAL JOIN track_details"
@@ -47,36 +49,36 @@ var (
 func (b *block) fields() []any {
 	return []any{&b.first, &b.box.West, &b.box.South, &b.box.East, &b.box.North,
 		&b.last, &b.from, &b.begins, &b.final, &b.summary, &b.lines[1], &b.lines[2], &b.state,
-		&b.lines[0], &b.patches}
+		&b.lines[0], &b.runs}
 }
 
 func (b *block) values() (shared, own, details []any) {
 	return []any{b.first, b.box.West, b.box.South, b.box.East, b.box.North},
 		[]any{b.last, b.from, b.begins, b.final, b.summary, b.lines[1], b.lines[2], b.state},
-		[]any{b.lines[0], b.patches}
+		[]any{b.lines[0], b.runs}
 }
 
 // builder turns fixes into blocks.
 type builder struct {
-	tracer  track.Tracer
-	open    block
-	points  int
-	summary track.Summary
-	paths   track.Paths
-	patcher track.Patcher
+	segmenter segment.Segmenter
+	open      block
+	points    int
+	summary   segment.Summary
+	paths     shape.Paths
+	runFinder shape.RunFinder
 }
 
 // newBuilder resumes from a block's state, or starts a history if it is nil.
 func newBuilder(state []byte) (*builder, error) {
 	b := new(builder)
-	b.tracer.Emit = func(l *track.Leg) {
+	b.segmenter.Emit = func(l *segment.Leg) {
 		b.summary.Add(l)
 		b.paths.Add(l)
 	}
 	if state == nil {
 		return b, nil
 	}
-	return b, damaged(b.tracer.Restore(state))
+	return b, damaged(b.segmenter.Restore(state))
 }
 
 // endsBefore reports whether a fix at ms belongs to the next block.
@@ -88,12 +90,12 @@ func (b *builder) endsBefore(ms int64) bool {
 
 func (b *builder) add(f *track.Fix) {
 	if b.points == 0 {
-		b.open = block{first: f.Time, from: min(f.Time, b.tracer.Horizon()), state: b.tracer.State()}
+		b.open = block{first: f.Time, from: min(f.Time, b.segmenter.PendingFrom()), state: b.segmenter.State()}
 	}
 	b.points++
 	b.open.last = f.Time
-	b.tracer.Add(*f)
-	b.patcher.Add(f)
+	b.segmenter.Add(*f)
+	b.runFinder.Add(f)
 }
 
 // close returns the open block.
@@ -101,15 +103,15 @@ func (b *builder) close(final bool) block {
 	out := b.open
 	if final {
 		out.final = 1
-		b.tracer.Flush()
+		b.segmenter.Flush()
 	}
-	if slices.ContainsFunc(b.summary.Episodes, func(e track.Episode) bool { return e.First }) {
+	if slices.ContainsFunc(b.summary.Episodes, func(e segment.Episode) bool { return e.First }) {
 		out.begins = 1
 	}
 	for _, e := range b.summary.Episodes {
 		out.box = out.box.Union(e.Box)
 	}
-	for _, p := range b.patcher.Patches {
+	for _, p := range b.runFinder.Runs {
 		out.box = out.box.Union(p.Box)
 	}
 	for n, level := range levels {
@@ -118,7 +120,7 @@ func (b *builder) close(final bool) block {
 		}
 		out.lines[n] = b.paths.Encode(level.grid)
 	}
-	out.summary, out.patches = b.summary.Encode(), track.EncodePatches(b.patcher.Patches)
-	b.points, b.summary, b.paths, b.patcher = 0, track.Summary{}, nil, track.Patcher{}
+	out.summary, out.runs = b.summary.Encode(), shape.EncodeRuns(b.runFinder.Runs)
+	b.points, b.summary, b.paths, b.runFinder = 0, segment.Summary{}, nil, shape.RunFinder{}
 	return out
 }

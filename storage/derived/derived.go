@@ -2,9 +2,18 @@
 // the positions they come from.
 //
 // A device's history is cut into blocks. Each holds what its positions give,
-// and the tracer's state before them. After a change, deriving resumes from
+// and the segmenter's state before them. After a change, deriving resumes from
 // the block before it, and stops at the first block after it whose stored
 // state is the one reached: from there on nothing can differ.
+//
+//	positions  ·········  ··············      ·······  ············
+//	blocks     [ a day ]  [hour][ hour ]      [a day]  [  a day   ]   summary, lines, state
+//	runs       [··][···]  [···][··][···]      [·····]  [···][·][··]   where positions lie
+//	periods    [──────── 256 days ────────]  [──────── 256 days ───   the blocks a map needs
+//
+// A run is a few positions that lie close together, so that a close view finds
+// them by place. A period lists the blocks that go where no later block of it
+// goes, so that a wide view reads a daily commute once.
 //
 // Every commit keeps one rule true: a block follows from the block before it
 // and from its positions, except where a row of stale_spans says otherwise.

@@ -14,6 +14,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 	"github.com/wavetrail/wavetrail/storage"
@@ -77,7 +79,7 @@ func (f fixture) count(query string) (n int64) {
 	return n
 }
 
-func (f fixture) episodes(r storage.Range) (all []track.Episode) {
+func (f fixture) episodes(r storage.Range) (all []segment.Episode) {
 	for e, err := range f.Episodes(context.Background(), f.device.ID, r) {
 		f.must(err)
 		all = append(all, e)
@@ -85,18 +87,18 @@ func (f fixture) episodes(r storage.Range) (all []track.Episode) {
 	return all
 }
 
-// traced summarizes the stored positions in one pass, with no blocks involved.
-func (f fixture) traced(r storage.Range) (s track.Summary) {
-	tracer := track.Tracer{Emit: func(l *track.Leg) {
+// segmented summarizes the stored positions in one pass, with no blocks involved.
+func (f fixture) segmented(r storage.Range) (s segment.Summary) {
+	segmenter := segment.Segmenter{Emit: func(l *segment.Leg) {
 		if part, ok := l.Clip(r.From, r.To); ok {
 			s.Add(&part)
 		}
 	}}
 	for fix, err := range f.Fixes(context.Background(), f.device.ID, storage.AllTime) {
 		f.must(err)
-		tracer.Add(*fix)
+		segmenter.Add(*fix)
 	}
-	tracer.Flush()
+	segmenter.Flush()
 	return s
 }
 
@@ -175,15 +177,15 @@ func TestIncrementalEqualsRebuild(t *testing.T) {
 
 		some := stretch()
 		r := storage.Range{From: some[0].Time - 500, To: some[len(some)-1].Time + 1}
-		want := slices.DeleteFunc(f.traced(storage.AllTime).Episodes, func(e track.Episode) bool {
+		want := slices.DeleteFunc(f.segmented(storage.AllTime).Episodes, func(e segment.Episode) bool {
 			return e.From.Time >= r.To || e.To.Time < r.From
 		})
-		if diff := cmp.Diff(append([]track.Episode(nil), want...), f.episodes(r)); diff != "" {
+		if diff := cmp.Diff(append([]segment.Episode(nil), want...), f.episodes(r)); diff != "" {
 			t.Fatalf("stored episodes differ from one pass:\n%s", diff)
 		}
-		var balance track.Slot
-		weigh := func(sign int64) func(*track.Summary) {
-			return func(s *track.Summary) {
+		var balance segment.Slot
+		weigh := func(sign int64) func(*segment.Summary) {
+			return func(s *segment.Summary) {
 				for _, slot := range s.Slots {
 					balance.Millimeters += sign * slot.Millimeters
 					balance.Moving += sign * slot.Moving
@@ -192,7 +194,7 @@ func TestIncrementalEqualsRebuild(t *testing.T) {
 			}
 		}
 		f.must(f.Summaries(ctx, f.device.ID, r, weigh(1)))
-		if weigh(-1)(new(f.traced(r))); balance != (track.Slot{}) {
+		if weigh(-1)(new(f.segmented(r))); balance != (segment.Slot{}) {
 			t.Fatalf("stored totals differ from one pass by %+v", balance)
 		}
 	})
@@ -324,9 +326,9 @@ func TestBacklogOfLivePosts(t *testing.T) {
 	}
 }
 
-func TestRepeatsAreLeftOutOfPastSeasons(t *testing.T) {
+func TestRepeatsAreLeftOutOfPastPeriods(t *testing.T) {
 	f := newFixture(t)
-	const start, days = 66 * seasonLength, 40
+	const start, days = 66 * periodLength, 40
 	home, work, lake := orb.Point{8.5, 47.1}, orb.Point{8.52, 47.11}, orb.Point{8.48, 47.1}
 	drive := func(n int64, to orb.Point) []track.Position {
 		return slices.Collect(tracksim.Drive(1, time.UnixMilli(start+n*day+8*hour), 50, home, to))
@@ -341,12 +343,12 @@ func TestRepeatsAreLeftOutOfPastSeasons(t *testing.T) {
 	shown := func(r storage.Range) (trips, spikes int) {
 		f.must(f.Verify(t.Context(), f.device))
 		f.must(f.Shapes(t.Context(), f.device.ID, View{Range: r, Distinct: true,
-			Line: func(p track.Path) {
+			Line: func(p shape.Path) {
 				if len(p.Vertices) > 10 {
 					trips++
 				}
 			},
-			Patch: func(p *track.Patch) {
+			Run: func(p *shape.Run) {
 				if p.Only() == spike.Fix().Vertex {
 					spikes++
 				}
@@ -354,12 +356,12 @@ func TestRepeatsAreLeftOutOfPastSeasons(t *testing.T) {
 		}))
 		return trips, spikes
 	}
-	// The season's last drive, the one with the spike, and the one after the season.
+	// The period's last drive, the one with the spike, and the one after the period.
 	if trips, spikes := shown(storage.AllTime); trips != 3 || spikes != 1 {
 		t.Errorf("got %d trips and %d spikes", trips, spikes)
 	}
 	if trips, _ := shown(storage.Range{To: start + 10*day}); trips != 10 {
-		t.Errorf("part of a season has %d trips of 10", trips)
+		t.Errorf("part of a period has %d trips of 10", trips)
 	}
 	f.must(f.add(drive(days, lake)))
 	if trips, _ := shown(storage.AllTime); trips != 4 {
@@ -367,7 +369,7 @@ func TestRepeatsAreLeftOutOfPastSeasons(t *testing.T) {
 	}
 	f.exec(`UPDATE track_seasons SET originals = '[]'`)
 	if err := f.Verify(t.Context(), f.device); !errors.Is(err, fault.Corrupt) {
-		t.Errorf("a wrong season gave %v", err)
+		t.Errorf("a wrong period gave %v", err)
 	}
 }
 

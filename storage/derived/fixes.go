@@ -11,7 +11,7 @@ import (
 // Pages of positions start small, as most changes need few, and grow to this.
 const firstFixes, mostFixes = 512, 4096
 
-// Fixes yields a device's positions in r with only the columns that tracing
+// Fixes yields a device's positions in r with only the columns that segmenting
 // needs, which takes half the time of reading them whole. Places at one instant
 // come in key order, so nothing derived depends on the order of arrival. A fix
 // is valid until the next.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -86,18 +87,18 @@ func (s *Store) summarized(ctx context.Context, deviceID int64, keys storage.Ran
 
 // Episodes yields, whole and in time order, the trips and stays that overlap r.
 // Like the other reads, it gives what the last refresh left.
-func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) iter.Seq2[track.Episode, error] {
-	return func(yield func(track.Episode, error) bool) {
+func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) iter.Seq2[segment.Episode, error] {
+	return func(yield func(segment.Episode, error) bool) {
 		// Start at a block where an episode begins, before the one that holds r.From.
 		keys := storage.AllTime
 		if err := s.lookup(ctx, `SELECT first_ms FROM track_blocks WHERE device_id = ?0 AND begins = 1 AND last_ms < ?1 AND first_ms < ?1
 			ORDER BY first_ms DESC LIMIT 1`, []any{deviceID, r.From}, &keys.From); err != nil {
-			yield(track.Episode{}, err)
+			yield(segment.Episode{}, err)
 			return
 		}
 		var (
-			open    track.Episode
-			summary track.Summary
+			open    segment.Episode
+			summary segment.Summary
 		)
 		finish := func() bool {
 			return !open.First || open.To.Time <= r.From && open.From.Time < r.From || yield(open, nil)
@@ -107,7 +108,7 @@ func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) i
 				err = damaged(summary.Decode(b.summary))
 			}
 			if err != nil {
-				yield(track.Episode{}, err)
+				yield(segment.Episode{}, err)
 				return
 			}
 			for _, part := range summary.Episodes {
@@ -127,12 +128,12 @@ func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) i
 
 // Summaries calls each, in time order, with summaries that together cover
 // exactly r. A summary is valid only during the call.
-func (s *Store) Summaries(ctx context.Context, deviceID int64, r storage.Range, each func(*track.Summary)) error {
+func (s *Store) Summaries(ctx context.Context, deviceID int64, r storage.Range, each func(*segment.Summary)) error {
 	keys, err := s.keys(ctx, deviceID, r)
 	if err != nil {
 		return err
 	}
-	var summary track.Summary
+	var summary segment.Summary
 	for b, err := range s.summarized(ctx, deviceID, keys) {
 		switch {
 		case err != nil:
@@ -141,7 +142,7 @@ func (s *Store) Summaries(ctx context.Context, deviceID int64, r storage.Range, 
 		case b.from >= r.From && b.last < r.To:
 			err = damaged(summary.Decode(b.summary))
 		default:
-			summary = track.Summary{}
+			summary = segment.Summary{}
 			err = s.replay(ctx, deviceID, b.first, r, summary.Add)
 		}
 		if err != nil {
@@ -152,8 +153,8 @@ func (s *Store) Summaries(ctx context.Context, deviceID int64, r storage.Range, 
 	return nil
 }
 
-// Legs calls each with the legs in r, traced again from the positions.
-func (s *Store) Legs(ctx context.Context, deviceID int64, r storage.Range, each func(*track.Leg)) error {
+// Legs calls each with the legs in r, segmented again from the positions.
+func (s *Store) Legs(ctx context.Context, deviceID int64, r storage.Range, each func(*segment.Leg)) error {
 	keys, err := s.keys(ctx, deviceID, r)
 	if err != nil {
 		return err
@@ -170,34 +171,34 @@ func (s *Store) Legs(ctx context.Context, deviceID int64, r storage.Range, each 
 }
 
 // replay gives a block's legs, cut to r.
-func (s *Store) replay(ctx context.Context, deviceID, first int64, r storage.Range, each func(*track.Leg)) error {
+func (s *Store) replay(ctx context.Context, deviceID, first int64, r storage.Range, each func(*segment.Leg)) error {
 	b := block{first: first}
 	err := s.lookup(ctx, `SELECT last_ms, final, state FROM track_blocks WHERE device_id = ? AND first_ms = ?`,
 		[]any{deviceID, first}, &b.last, &b.final, &b.state)
 	if err != nil || b.state == nil { // a refresh has just replaced the block
 		return err
 	}
-	var part track.Leg
-	tracer := track.Tracer{Emit: func(l *track.Leg) {
+	var part segment.Leg
+	segmenter := segment.Segmenter{Emit: func(l *segment.Leg) {
 		var ok bool
 		if part, ok = l.Clip(r.From, r.To); ok {
 			each(&part)
 		}
 	}}
-	if err := tracer.Restore(b.state); err != nil {
+	if err := segmenter.Restore(b.state); err != nil {
 		return damaged(err)
 	}
 	for f, err := range s.Fixes(ctx, deviceID, storage.Range{From: b.first, To: b.last + 1}) {
 		if err != nil {
 			return err
 		}
-		if min(f.Time, tracer.Horizon()) >= r.To {
+		if min(f.Time, segmenter.PendingFrom()) >= r.To {
 			return nil
 		}
-		tracer.Add(*f)
+		segmenter.Add(*f)
 	}
 	if b.final == 1 {
-		tracer.Flush()
+		segmenter.Flush()
 	}
 	return nil
 }

@@ -56,8 +56,8 @@ func (s *Store) revision(ctx context.Context, deviceID int64) (revision int64, e
 }
 
 // goal is where a refresh may stop: changes after revision, and positions
-// after horizon, are for the next one.
-type goal struct{ revision, horizon int64 }
+// after until, are for the next one.
+type goal struct{ revision, until int64 }
 
 func (s *Store) refresh(ctx context.Context, d storage.Device, proceed func(revision int64) (bool, error)) (current bool, err error) {
 	var revision, staleTo, last integer
@@ -74,7 +74,7 @@ func (s *Store) refresh(ctx context.Context, d storage.Device, proceed func(revi
 		if done, err := s.step(ctx, d, g); err != nil {
 			return false, err
 		} else if done {
-			return true, s.surveyPast(ctx, d, func() (bool, error) { return proceed(began) })
+			return true, s.summarizePastPeriods(ctx, d, func() (bool, error) { return proceed(began) })
 		}
 		if more, err := proceed(began); !more || err != nil {
 			return false, err
@@ -89,7 +89,7 @@ func (s *Store) step(ctx context.Context, d storage.Device, g goal) (done bool, 
 		if err != nil {
 			return nil, err
 		}
-		reached := func(left []span) bool { return len(old) < spanPage && (len(left) == 0 || left[0].from > g.horizon) }
+		reached := func(left []span) bool { return len(old) < spanPage && (len(left) == 0 || left[0].from > g.until) }
 		left := merge(old)
 		if done = reached(left); done {
 			return nil, nil
@@ -119,7 +119,7 @@ type repair struct {
 func (r *repair) save(ctx context.Context, tx *storage.Tx, deviceID int64) error {
 	_, err := tx.ExecContext(ctx, `DELETE FROM track_blocks WHERE device_id = ? AND first_ms >= ? AND first_ms < ?`, deviceID, r.From, r.To)
 	if err == nil {
-		_, err = tx.ExecContext(ctx, `DELETE FROM track_seasons WHERE device_id = ? AND start_ms > ? AND start_ms < ?`, deviceID, r.From-seasonLength, r.To)
+		_, err = tx.ExecContext(ctx, `DELETE FROM track_seasons WHERE device_id = ? AND start_ms > ? AND start_ms < ?`, deviceID, r.From-periodLength, r.To)
 	}
 	if err != nil || len(r.blocks) == 0 {
 		return err
@@ -165,12 +165,13 @@ func (s *Store) derive(ctx context.Context, deviceID int64, spans []span) (r rep
 			if f.Time > stale.to {
 				var stored []byte
 				err := s.lookup(ctx, `SELECT state FROM track_blocks WHERE device_id = ? AND first_ms = ?`, []any{deviceID, f.Time}, &stored)
-				if err != nil || bytes.Equal(stored, b.tracer.State()) {
+				if err != nil || bytes.Equal(stored, b.segmenter.State()) {
 					r.To = f.Time
 					return r, left, err
 				}
 			}
-			// The next step resumes from this one's last block, so it takes two to get on.
+			// The next step derives this one's last block again, so a step needs
+			// at least two blocks to make progress.
 			if n := len(r.blocks); n >= stepBlocks || n >= 2 && points >= s.stepPoints {
 				r.To = f.Time
 				return r, append([]span{{stale.revision, r.blocks[n-1].first + 1, max(stale.to, f.Time)}}, left...), nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -14,17 +15,17 @@ type View struct {
 	Box       track.Box // empty for everywhere
 	Tolerance float64   // metres that lines may be off; 0 gives the finest stored
 	// Exact is for how many of the newest blocks the lines go through every
-	// position that counts, at the cost of tracing them again.
+	// position that counts, at the cost of segmenting them again.
 	Exact int
 	// Distinct allows leaving out what only repeats, to within about ten metres,
 	// lines that are given.
 	Distinct bool
 
-	Line  func(track.Path)
-	Patch func(*track.Patch) // nil if they are not wanted
+	Line func(shape.Path)
+	Run  func(*shape.Run) // nil if they are not wanted
 }
 
-// Shapes gives a view the device's lines, cut to its range, and the patches
+// Shapes gives a view the device's lines, cut to its range, and the runs
 // that touch it, newest first. Lines outside its box may come too. What is given
 // is valid only during the call.
 func (s *Store) Shapes(ctx context.Context, deviceID int64, v View) error {
@@ -48,8 +49,8 @@ func (s *Store) Shapes(ctx context.Context, deviceID int64, v View) error {
 
 func (s *Store) show(ctx context.Context, deviceID int64, sel selection, v *View) error {
 	var (
-		paths   track.Paths
-		patches []track.Patch
+		paths shape.Paths
+		runs  []shape.Run
 	)
 	for b, err := range s.blocks(ctx, deviceID, sel) {
 		if err != nil {
@@ -69,12 +70,12 @@ func (s *Store) show(ctx context.Context, deviceID int64, sel selection, v *View
 				v.Line(part)
 			}
 		}
-		if patches, err = track.DecodePatches(patches[:0], b.patches, v.Box); err != nil {
+		if runs, err = shape.DecodeRuns(runs[:0], b.runs, v.Box); err != nil {
 			return damaged(err)
 		}
-		for i := len(patches) - 1; i >= 0; i-- {
-			if p := &patches[i]; p.From < v.To && p.To >= v.From {
-				v.Patch(p)
+		for i := len(runs) - 1; i >= 0; i-- {
+			if p := &runs[i]; p.From < v.To && p.To >= v.From {
+				v.Run(p)
 			}
 		}
 	}
@@ -84,14 +85,14 @@ func (s *Store) show(ctx context.Context, deviceID int64, sel selection, v *View
 // selection reads the coarsest lines that will do into each block's lines[0].
 func (v *View) selection(keys storage.Range) selection {
 	n := len(levels) - 1
-	for n > 0 && (levels[n].tolerance > v.Tolerance || v.Patch != nil) {
+	for n > 0 && (levels[n].tolerance > v.Tolerance || v.Run != nil) {
 		n--
 	}
 	sel := selection{table: levels[n].table, keys: keys, box: v.Box, newestFirst: true, columns: "first_ms, " + levels[n].column,
 		fields: func(b *block) []any { return []any{&b.first, &b.lines[0]} }}
-	if v.Patch != nil {
+	if v.Run != nil {
 		sel.columns += ", patches"
-		sel.fields = func(b *block) []any { return []any{&b.first, &b.lines[0], &b.patches} }
+		sel.fields = func(b *block) []any { return []any{&b.first, &b.lines[0], &b.runs} }
 	}
 	return sel
 }

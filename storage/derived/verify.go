@@ -50,7 +50,7 @@ func (s *Store) Verify(ctx context.Context, d storage.Device) error {
 	}
 	differing, err := s.firstDifference(ctx, d.ID)
 	if err == nil && differing == nil {
-		differing, err = s.wrongSeason(ctx, d.ID)
+		differing, err = s.wrongPeriod(ctx, d.ID)
 	}
 	if err != nil || differing == nil {
 		return err
@@ -106,11 +106,11 @@ func (s *Store) firstDifference(ctx context.Context, deviceID int64) (*block, er
 	return extra, err
 }
 
-// wrongSeason returns the start of a season whose row does not fit its blocks.
-func (s *Store) wrongSeason(ctx context.Context, deviceID int64) (*block, error) {
-	seasons, err := s.seasons(ctx, deviceID, storage.AllTime)
-	for _, got := range seasons {
-		if want, err := s.survey(ctx, deviceID, got.start); err != nil || got.from != want.from || !slices.Equal(got.originals, want.originals) {
+// wrongPeriod returns the start of a period whose row does not fit its blocks.
+func (s *Store) wrongPeriod(ctx context.Context, deviceID int64) (*block, error) {
+	periods, err := s.periods(ctx, deviceID, storage.AllTime)
+	for _, got := range periods {
+		if want, err := s.summarizePeriod(ctx, deviceID, got.start); err != nil || got.from != want.from || !slices.Equal(got.needed, want.needed) {
 			return &block{first: got.start}, err
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
@@ -93,7 +94,7 @@ type scanner struct {
 	byDay    map[string]*Day
 
 	day      *Day
-	odometer track.Odometer
+	odometer segment.Odometer
 	counted  float64 // metres already given to days
 	previous int64   // the time of the last position
 	clock    int64   // its time as the odometer saw it

@@ -27,6 +27,8 @@ var layers = map[string]int{
 	"internal/platform/csvcell": pure,
 	"internal/tracks/track":     pure,
 	"internal/tracks/segment":   pure,
+	"internal/tracks/shape":     pure,
+	"internal/tracks/delta":     pure,
 	"internal/tracks/trackfile": pure,
 	"internal/tracks/tracksim":  pure,
 	"internal/tracks/draw":      pure,

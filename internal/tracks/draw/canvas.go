@@ -7,6 +7,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
@@ -130,7 +131,7 @@ type canvas struct {
 	cross  func(column, row int) // if set, hears of every cell on every line
 }
 
-func (c *canvas) path(p track.Path) {
+func (c *canvas) path(p shape.Path) {
 	west, east := int64(p.Vertices[0].Lon), int64(p.Vertices[0].Lon)
 	for i, v := range p.Vertices[1:] {
 		from := p.Vertices[i].Lon

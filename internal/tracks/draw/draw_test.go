@@ -14,11 +14,12 @@ import (
 	"github.com/paulmach/orb/maptile"
 	"github.com/paulmach/orb/planar"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 // path visits the places a minute apart.
-func path(places ...orb.Point) (p track.Path) {
+func path(places ...orb.Point) (p shape.Path) {
 	for i, at := range places {
 		p.Vertices = append(p.Vertices, track.Vertex{Time: 1e12 + int64(i)*60_000, Lat: int32(math.Round(at[1] * 1e7)), Lon: int32(math.Round(at[0] * 1e7))})
 	}
@@ -92,7 +93,7 @@ func TestPathsThatMeetLeaveNoGap(t *testing.T) {
 func TestTileEdgesOfTheWorld(t *testing.T) {
 	for name, c := range map[string]struct {
 		tile   maptile.Tile
-		path   track.Path
+		path   shape.Path
 		length float64
 	}{
 		"both sides of the date line":   {maptile.New(0, 0, 0), path(orb.Point{178, 0}, orb.Point{-178, 0}), 91},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
@@ -74,7 +75,7 @@ func (im *Image) Begin() {
 }
 
 // Line draws a path.
-func (im *Image) Line(p track.Path) {
+func (im *Image) Line(p shape.Path) {
 	im.path(p)
 	if first := p.Vertices[0]; im.start.Time == 0 || first.Time < im.start.Time {
 		im.start = first

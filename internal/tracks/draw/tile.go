@@ -10,6 +10,7 @@ import (
 	"github.com/paulmach/orb/geojson"
 	"github.com/paulmach/orb/maptile"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
@@ -37,7 +38,7 @@ type Tile struct {
 	owner geojson.Properties
 
 	strokes       map[int]orb.MultiLineString // of the current device, by speed
-	dots, patches grid
+	dots, runs    grid
 	lines, points []*geojson.Feature
 
 	heat []warmth // nil without a heat layer
@@ -53,7 +54,7 @@ func NewTile(at maptile.Tile, heat bool) *Tile {
 	frame := orb.Bound{Max: orb.Point{extent, extent}}
 	t := &Tile{strokes: map[int]orb.MultiLineString{}}
 	t.view = newView(float64(at.X)/n, float64(at.Y)/n, n*extent, frame.Pad(margin))
-	t.ink, t.dots, t.patches = newGrid(t.frame, lineCell), newGrid(frame, pointCell), newGrid(frame, patchCell)
+	t.ink, t.dots, t.runs = newGrid(t.frame, lineCell), newGrid(frame, pointCell), newGrid(frame, patchCell)
 	t.stroke = func(a, b orb.Point, kmh float64) {
 		speed := int(math.Round(kmh/speedStep)) * speedStep
 		a, b = snap(a, b)
@@ -90,7 +91,7 @@ func (t *Tile) endDevice() {
 	clear(t.strokes)
 	clear(t.ink.taken)
 	clear(t.dots.taken)
-	clear(t.patches.taken)
+	clear(t.runs.taken)
 }
 
 func (t *Tile) feature(g orb.Geometry) *geojson.Feature {
@@ -98,7 +99,7 @@ func (t *Tile) feature(g orb.Geometry) *geojson.Feature {
 }
 
 // Line draws a path.
-func (t *Tile) Line(p track.Path) {
+func (t *Tile) Line(p shape.Path) {
 	t.pass++
 	t.path(p)
 }
@@ -127,11 +128,11 @@ func (t *Tile) Claim(b track.Box) (fresh bool) {
 	if b.West > t.east {
 		b.West, b.East = b.West-track.Turn, b.East-track.Turn
 	}
-	left, top := t.patches.cell(t.project(b.North, b.West))
-	right, bottom := t.patches.cell(t.project(b.South, b.East))
+	left, top := t.runs.cell(t.project(b.North, b.West))
+	right, bottom := t.runs.cell(t.project(b.South, b.East))
 	for row := top; row <= bottom; row++ {
 		for column := left; column <= right; column++ {
-			if t.patches.take(column, row) {
+			if t.runs.take(column, row) {
 				fresh = true
 			}
 		}

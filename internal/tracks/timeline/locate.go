@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/derived"
@@ -43,7 +44,7 @@ func (s *Service) Locate(ctx context.Context, d storage.Device, ms []int64) ([]L
 		return nil, err
 	}
 	found := make([]Location, len(ms))
-	mark := func(p track.Path) {
+	mark := func(p shape.Path) {
 		i, _ := slices.BinarySearch(ms, p.Vertices[0].Time)
 		for end := p.Vertices[len(p.Vertices)-1].Time; i < len(ms) && ms[i] <= end; i++ {
 			if !found[i].Parked {
@@ -68,24 +69,24 @@ func (s *Service) Locate(ctx context.Context, d storage.Device, ms []int64) ([]L
 }
 
 // sequel returns the path that the device is assumed to follow after its history.
-func (s *Service) sequel(ctx context.Context, d storage.Device) (track.Path, error) {
+func (s *Service) sequel(ctx context.Context, d storage.Device) (shape.Path, error) {
 	last, ok, err := s.db.Last(ctx, d.ID, track.MaxTime)
 	if !ok {
-		return track.Path{}, err
+		return shape.Path{}, err
 	}
 	// The last position may be a spike, so the place is taken from the lines.
 	var end track.Vertex
 	var staying bool
 	err = s.store.Shapes(ctx, d.ID, derived.View{
 		Range: storage.Range{From: last.Time - time.Hour.Milliseconds(), To: last.Time + 1},
-		Line: func(p track.Path) {
+		Line: func(p shape.Path) {
 			if v := p.Vertices[len(p.Vertices)-1]; v.Time > end.Time {
 				end, staying = v, p.Stay && v.Time > p.Vertices[0].Time
 			}
 		},
 	})
 	if end.Time == 0 {
-		return track.Path{}, err
+		return shape.Path{}, err
 	}
 	fix, until := last.Fix(), end
 	if staying = staying || fix.Stopped(); staying {
@@ -93,7 +94,7 @@ func (s *Service) sequel(ctx context.Context, d storage.Device) (track.Path, err
 	} else {
 		until.Time += SeenFor.Milliseconds()
 	}
-	return track.Path{Stay: staying, Vertices: []track.Vertex{end, until}}, err
+	return shape.Path{Stay: staying, Vertices: []track.Vertex{end, until}}, err
 }
 
 // Nearest returns the stored position that a point on a tile stands for: the

@@ -7,7 +7,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/draw"
-	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/derived"
 )
@@ -59,7 +59,7 @@ func (s *Service) Tile(ctx context.Context, devices []storage.Device, r storage.
 func (s *Service) fill(ctx context.Context, tile *draw.Tile, withPoints bool, d storage.Device, view derived.View) error {
 	var runs []storage.Range
 	if withPoints {
-		view.Patch = func(p *track.Patch) {
+		view.Run = func(p *shape.Run) {
 			if p.Points == 1 {
 				tile.Point(p.Only(), p.Speed)
 			} else if len(runs) < 2*tileRuns && (tile.Claim(p.Box) || len(runs) < tileRuns) {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -42,7 +43,7 @@ func (s *Service) Profile(ctx context.Context, d storage.Device, r storage.Range
 	var millimeters int64
 	// A leg that crosses an edge is cut there, at a place that nobody recorded.
 	// Asking from a millisecond earlier puts both such cuts outside r.
-	err := s.store.Legs(ctx, d.ID, storage.Range{From: r.From - 1, To: r.To}, func(l *track.Leg) {
+	err := s.store.Legs(ctx, d.ID, storage.Range{From: r.From - 1, To: r.To}, func(l *segment.Leg) {
 		if l.Stay {
 			return
 		}

@@ -18,6 +18,7 @@ import (
 	"github.com/paulmach/orb/planar"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
@@ -316,7 +317,7 @@ func TestProfileLimit(t *testing.T) {
 	f.add(at("2026-01-01 00:00", 47, 8))
 	f.must(f.Derived().Refresh(t.Context(), f.device))
 	f.change(func(ctx context.Context, tx *storage.Tx, _ *storage.Device) error {
-		huge := track.Summary{Episodes: []track.Episode{{First: true, Points: timeline.MaxProfilePoints + 1}}}
+		huge := segment.Summary{Episodes: []segment.Episode{{First: true, Points: timeline.MaxProfilePoints + 1}}}
 		_, err := tx.ExecContext(ctx, `UPDATE track_blocks SET summary = ?`, huge.Encode())
 		return err
 	})

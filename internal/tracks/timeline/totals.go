@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -43,13 +44,13 @@ func (s *Service) Totals(ctx context.Context, devices []storage.Device, r storag
 	if _, err := s.refresh(ctx, devices...); err != nil {
 		return nil, err
 	}
-	sums := map[string]*track.Slot{}
+	sums := map[string]*segment.Slot{}
 	var period []byte
-	err := s.summaries(ctx, devices, r, func(summary *track.Summary) {
+	err := s.summaries(ctx, devices, r, func(summary *segment.Summary) {
 		for _, slot := range summary.Slots {
 			period = time.UnixMilli(slot.Start).In(zone).AppendFormat(period[:0], layout)
 			if sums[string(period)] == nil {
-				sums[string(period)] = new(track.Slot)
+				sums[string(period)] = new(segment.Slot)
 			}
 			add(sums[string(period)], slot)
 		}
@@ -74,8 +75,8 @@ func (s *Service) Extent(ctx context.Context, devices []storage.Device, r storag
 	return extent, err
 }
 
-func (s *Service) survey(ctx context.Context, devices []storage.Device, r storage.Range) (box track.Box, sum track.Slot, err error) {
-	err = s.summaries(ctx, devices, r, func(summary *track.Summary) {
+func (s *Service) survey(ctx context.Context, devices []storage.Device, r storage.Range) (box track.Box, sum segment.Slot, err error) {
+	err = s.summaries(ctx, devices, r, func(summary *segment.Summary) {
 		for _, e := range summary.Episodes {
 			box = box.Union(e.Box)
 		}
@@ -86,7 +87,7 @@ func (s *Service) survey(ctx context.Context, devices []storage.Device, r storag
 	return box, sum, err
 }
 
-func (s *Service) summaries(ctx context.Context, devices []storage.Device, r storage.Range, each func(*track.Summary)) error {
+func (s *Service) summaries(ctx context.Context, devices []storage.Device, r storage.Range, each func(*segment.Summary)) error {
 	for _, d := range devices {
 		if err := s.store.Summaries(ctx, d.ID, r, each); err != nil {
 			return err
@@ -95,12 +96,12 @@ func (s *Service) summaries(ctx context.Context, devices []storage.Device, r sto
 	return nil
 }
 
-func add(sum *track.Slot, slot track.Slot) {
+func add(sum *segment.Slot, slot segment.Slot) {
 	sum.Millimeters += slot.Millimeters
 	sum.Moving += slot.Moving
 	sum.Trips += slot.Trips
 }
 
-func travel(sum track.Slot) Travel {
+func travel(sum segment.Slot) Travel {
 	return Travel{units(sum.Millimeters), units(sum.Moving), sum.Trips}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -51,7 +52,7 @@ type Stay struct {
 
 // Trips yields the trips that overlap r, whole, in the order they start.
 func (s *Service) Trips(ctx context.Context, devices []storage.Device, r storage.Range) iter.Seq2[Trip, error] {
-	return episodes(ctx, s, devices, r, false, func(d storage.Device, e track.Episode) Trip {
+	return episodes(ctx, s, devices, r, false, func(d storage.Device, e segment.Episode) Trip {
 		t := Trip{
 			User: d.User, Device: d.Name, Start: instant(e.From.Time), End: instant(e.To.Time),
 			Meters: units(e.Millimeters), Points: e.Points, Moving: units(e.Moving),
@@ -70,7 +71,7 @@ func (s *Service) Trips(ctx context.Context, devices []storage.Device, r storage
 
 // Stays yields the stays that overlap r, whole, in the order they start.
 func (s *Service) Stays(ctx context.Context, devices []storage.Device, r storage.Range) iter.Seq2[Stay, error] {
-	return episodes(ctx, s, devices, r, true, func(d storage.Device, e track.Episode) Stay {
+	return episodes(ctx, s, devices, r, true, func(d storage.Device, e segment.Episode) Stay {
 		return Stay{d.User, d.Name, instant(e.From.Time), instant(e.To.Time), e.Points, s.place(e.From)}
 	})
 }
@@ -96,11 +97,11 @@ func tripName(from, to string) string {
 
 // episodes merges the devices' stays, or else their trips.
 func episodes[T any](ctx context.Context, s *Service, devices []storage.Device, r storage.Range, stays bool,
-	describe func(storage.Device, track.Episode) T) iter.Seq2[T, error] {
+	describe func(storage.Device, segment.Episode) T) iter.Seq2[T, error] {
 	type stream struct {
 		device storage.Device
-		next   func() (track.Episode, error, bool)
-		head   track.Episode
+		next   func() (segment.Episode, error, bool)
+		head   segment.Episode
 	}
 	return func(yield func(T, error) bool) {
 		var streams []*stream

@@ -68,17 +68,18 @@ func Between(a, b Vertex, ms int64) Vertex {
 		return Vertex{ms, int32(lat), int32(wrap(int64(a.Lon) + int64(math.Round(f*float64(east)))))}
 	}
 	// Far apart in longitude, as next to a pole, degrees are no straight line.
-	var sum direction
-	sum.add(a, 1-f)
-	sum.add(b, f)
-	return sum.vertex(ms)
+	var sum Centroid
+	sum.Add(a, 1-f)
+	sum.Add(b, f)
+	return sum.At(ms)
 }
 
-// direction is a weighted sum of places as seen from the Earth's centre. Its
+// Centroid is a weighted sum of places as seen from the Earth's centre. Its
 // mean has no trouble with the date line or the poles.
-type direction struct{ x, y, z float64 }
+type Centroid struct{ x, y, z float64 }
 
-func (d *direction) add(v Vertex, weight float64) {
+// Add takes a place into the mean.
+func (d *Centroid) Add(v Vertex, weight float64) {
 	sinLat, cosLat := math.Sincos(float64(v.Lat) * radians)
 	sinLon, cosLon := math.Sincos(float64(v.Lon) * radians)
 	d.x += weight * cosLat * cosLon
@@ -86,7 +87,8 @@ func (d *direction) add(v Vertex, weight float64) {
 	d.z += weight * sinLat
 }
 
-func (d direction) vertex(ms int64) Vertex {
+// At returns the mean place, with the time ms.
+func (d Centroid) At(ms int64) Vertex {
 	lat, lon := math.Atan2(d.z, math.Hypot(d.x, d.y)), math.Atan2(d.y, d.x)
 	return Vertex{ms, int32(math.Round(lat / radians)), int32(math.Round(lon / radians))}
 }
@@ -141,3 +143,9 @@ func (b Box) Intersects(o Box) bool {
 func (b Box) Degrees() [4]float64 {
 	return [4]float64{float64(b.West) / 1e7, float64(b.South) / 1e7, float64(b.East) / 1e7, float64(b.North) / 1e7}
 }
+
+// MetersPerLat is the length of one unit of Lat.
+const MetersPerLat = earthRadius * radians
+
+// MetersPerLon returns the length of one unit of Lon at a latitude.
+func MetersPerLon(lat int32) float64 { return MetersPerLat * cosLatitude(float64(lat)*radians) }

@@ -1,26 +1,28 @@
-package track
+package shape
+
+import "github.com/wavetrail/wavetrail/internal/tracks/track"
 
 const (
-	// A cell of Trodden is 2^cellShift degrees × 1e-7 a side: at most 5.7 m.
+	// A cell of Coverage is 2^cellShift degrees × 1e-7 a side: at most 5.7 m.
 	cellShift = 9
 	// maxPlots bounds its memory to about 15 MB, which holds some 10,000 km of road.
 	maxPlots = 80_000
-	// maxTread is the most cells of one segment that are followed.
-	maxTread = 1 << 12
+	// maxCells is the most cells of one segment that are followed.
+	maxCells = 1 << 12
 )
 
 // plot is 32 by 32 cells, a bit each.
 type plot [32]uint32
 
-// Trodden is the ground within about ten metres of some lines. It errs only one
+// Coverage is the ground within about ten metres of some lines. It errs only one
 // way: it may forget ground, as it does when it is full. The zero value is empty.
-type Trodden struct {
+type Coverage struct {
 	plots map[[2]int32]*plot
 	key   [2]int32 // of the plot asked for last
 	last  *plot
 }
 
-func (t *Trodden) plot(x, y int32, create bool) *plot {
+func (t *Coverage) plot(x, y int32, create bool) *plot {
 	if key := [2]int32{x >> 5, y >> 5}; t.last == nil || key != t.key {
 		t.key, t.last = key, t.plots[key]
 	}
@@ -34,17 +36,17 @@ func (t *Trodden) plot(x, y int32, create bool) *plot {
 	return t.last
 }
 
-// Covers reports whether all of the line is on trodden ground.
-func (t *Trodden) Covers(line ...Vertex) bool {
-	return tread(line, func(x, y int32) bool {
+// Covers reports whether all of the line is on covered ground.
+func (t *Coverage) Covers(line ...track.Vertex) bool {
+	return visitCells(line, func(x, y int32) bool {
 		p := t.plot(x, y, false)
 		return p != nil && p[y&31]&(1<<(x&31)) != 0
 	})
 }
 
-// Add treads the ground along a line, and a cell to each side.
-func (t *Trodden) Add(line ...Vertex) {
-	tread(line, func(x, y int32) bool {
+// Add covers the ground along a line, and a cell to each side.
+func (t *Coverage) Add(line ...track.Vertex) {
+	visitCells(line, func(x, y int32) bool {
 		for row := y - 1; row <= y+1; row++ {
 			for column := x - 1; column <= x+1; column++ {
 				if p := t.plot(column, row, true); p != nil {
@@ -56,14 +58,14 @@ func (t *Trodden) Add(line ...Vertex) {
 	})
 }
 
-// tread reports whether visit accepted a cell every two along the whole line.
+// visitCells reports whether visit accepted a cell every two along the whole line.
 // It gives up at a very long segment, and so at the date line.
-func tread(line []Vertex, visit func(x, y int32) bool) bool {
+func visitCells(line []track.Vertex, visit func(x, y int32) bool) bool {
 	from := line[0]
 	for _, to := range line {
 		east, north := int64(to.Lon)-int64(from.Lon), int64(to.Lat)-int64(from.Lat)
 		cells := max(abs(east), abs(north)) >> cellShift
-		if cells > maxTread {
+		if cells > maxCells {
 			return false
 		}
 		steps := cells/2 + 1

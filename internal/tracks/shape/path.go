@@ -1,9 +1,14 @@
-package track
+// Package shape holds what maps are drawn from: the simplified lines of trips
+// and stays, and the runs by which raw positions are found by place.
+package shape
 
 import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
 const (
@@ -20,16 +25,16 @@ const (
 // Path is the line of an episode. A stay's has two vertices at one place.
 type Path struct {
 	Stay     bool
-	Vertices []Vertex
+	Vertices []track.Vertex
 }
 
 // Paths collects the lines of legs.
 type Paths []Path
 
 // Add takes the next leg.
-func (ps *Paths) Add(l *Leg) {
+func (ps *Paths) Add(l *segment.Leg) {
 	if len(*ps) == 0 || l.First {
-		*ps = append(*ps, Path{l.Stay, []Vertex{l.From.Vertex, l.To.Vertex}})
+		*ps = append(*ps, Path{l.Stay, []track.Vertex{l.From.Vertex, l.To.Vertex}})
 		return
 	}
 	if p := &(*ps)[len(*ps)-1]; l.Stay {
@@ -40,10 +45,10 @@ func (ps *Paths) Add(l *Leg) {
 }
 
 // At returns the place on the path at time ms, or else its nearer end.
-func (p Path) At(ms int64) Vertex {
+func (p Path) At(ms int64) track.Vertex {
 	v := p.Vertices
 	i := sort.Search(len(v)-2, func(i int) bool { return v[i+1].Time >= ms })
-	return Between(v[i], v[i+1], ms)
+	return track.Between(v[i], v[i+1], ms)
 }
 
 // Clip returns the part of the path in [from, to), if there is one.
@@ -56,7 +61,7 @@ func (p Path) Clip(from, to int64) (part Path, ok bool) {
 		return p, true
 	}
 	from, to = max(from, start), min(to, end)
-	part = Path{p.Stay, []Vertex{p.At(from)}}
+	part = Path{p.Stay, []track.Vertex{p.At(from)}}
 	for _, v := range p.Vertices {
 		if v.Time > from && v.Time < to {
 			part.Vertices = append(part.Vertices, v)
@@ -71,7 +76,7 @@ func (p Path) Clip(from, to int64) (part Path, ok bool) {
 // the speed of a segment, and the place at an instant, stay about right.
 func (p *Path) Simplify(tolerance float64) {
 	v := p.Vertices
-	kept := make([]Vertex, 1, len(v)/4+2)
+	kept := make([]track.Vertex, 1, len(v)/4+2)
 	kept[0] = v[0]
 	for ; len(v) > 1; v = v[min(simplifyWindow, len(v)-1):] {
 		kept = simplify(kept, v[:min(simplifyWindow+1, len(v))], tolerance)
@@ -80,14 +85,14 @@ func (p *Path) Simplify(tolerance float64) {
 }
 
 // simplify appends the vertices to keep after v's first.
-func simplify(kept, v []Vertex, tolerance float64) []Vertex {
+func simplify(kept, v []track.Vertex, tolerance float64) []track.Vertex {
 	a, b := v[0], v[len(v)-1]
 	if len(v) == 2 {
 		return append(kept, b)
 	}
-	const perLat = earthRadius * radians
-	perLon := perLat * max(cosLatitude(float64(a.Lat)*radians), cosLatitude(float64(b.Lat)*radians))
-	dx, dy := float64(Eastward(a.Lon, b.Lon))*perLon, float64(int64(b.Lat)-int64(a.Lat))*perLat
+	const perLat = track.MetersPerLat
+	perLon := max(track.MetersPerLon(a.Lat), track.MetersPerLon(b.Lat))
+	dx, dy := float64(track.Eastward(a.Lon, b.Lon))*perLon, float64(int64(b.Lat)-int64(a.Lat))*perLat
 	length := math.Sqrt(dx*dx + dy*dy)
 	ux, uy := 1.0, 0.0
 	if length > 0 {
@@ -97,7 +102,7 @@ func simplify(kept, v []Vertex, tolerance float64) []Vertex {
 
 	worst, split := tolerance*tolerance, 0
 	for i := 1; i < len(v)-1; i++ {
-		x, y := float64(Eastward(a.Lon, v[i].Lon))*perLon, float64(int64(v[i].Lat)-int64(a.Lat))*perLat
+		x, y := float64(track.Eastward(a.Lon, v[i].Lon))*perLon, float64(int64(v[i].Lat)-int64(a.Lat))*perLat
 		along, across := x*ux+y*uy, x*uy-y*ux
 		lag := (along - pace*float64(v[i].Time-a.Time)) * lagWeight
 		if along < 0 {

@@ -1,6 +1,14 @@
-package track
+// Package segment cuts a device's positions into trips and stays. It is pure:
+// no SQL, no network and no wall clock.
+//
+//	fixes ─▶ spikeFilter ─▶ Segmenter ─▶ legs ─▶ Summary (episodes and totals)
+package segment
 
-import "math"
+import (
+	"math"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+)
 
 const (
 	// A stay begins once the device has kept within stayRadius metres for
@@ -24,81 +32,81 @@ const (
 // Leg is the smallest part of a trip or a stay. Legs come in time order and
 // never overlap. Both ends of a stay's legs are at the stay's centre.
 type Leg struct {
-	From, To Fix
+	From, To track.Fix
 	Stay     bool
 	First    bool // it begins its trip or stay
 
 	Points      int64
 	Millimeters int64
 	Moving      bool
-	Speed       Measure // km/h: as reported if that is credible, or else as measured
-	Climb       int64   // millimetres; negative downhill
+	Speed       track.Measure // km/h: as reported if that is credible, or else as measured
+	Climb       int64         // millimetres; negative downhill
 }
 
 type phase int64
 
 const (
 	idle       phase = iota // nothing has begun since the last gap
-	starting                // pen is the start of a trip that has no leg yet
-	travelling              // pen is the end of the trip's newest leg
-	staying                 // pen is the stay's centre, at the time it has reached
+	starting                // tip is the start of a trip that has no leg yet
+	travelling              // tip is the end of the trip's newest leg
+	staying                 // tip is the stay's centre, at the time it has reached
 )
 
-// Tracer turns one device's fixes, in time order, into the legs of trips and
+// Segmenter turns one device's fixes, in time order, into the legs of trips and
 // stays. The zero value is ready once Emit is set.
 //
 // It holds back what later fixes may still change, but keeps no running totals.
-// So two tracers that saw different pasts soon reach the same state, and from
+// So two segmenters that saw different pasts soon reach the same state, and from
 // there on give the same legs: that is what lets history be repaired in part.
-type Tracer struct {
+type Segmenter struct {
 	// Emit receives each leg. The leg is valid only during the call.
 	Emit func(*Leg)
 
-	sieve   sieve
+	spikes  spikeFilter
 	cadence cadence
 	phase   phase
-	pen     Fix
-	passed  int64   // fixes of the trip that no leg has counted yet
-	level   Measure // the altitude from which climb is measured
+	tip     track.Fix
+	passed  int64         // fixes of the trip that no leg has counted yet
+	level   track.Measure // the altitude from which climb is measured
 	// window holds the fixes that may yet turn out to begin a stay or, during
 	// a stay, those that may begin a trip, after the stay's newest fix.
-	window []Fix
+	window []track.Fix
 
 	leg Leg
 }
 
 // Add takes the next fix.
-func (t *Tracer) Add(f Fix) {
-	t.sieve.add(f)
-	if len(t.sieve.ahead) > lookahead {
+func (t *Segmenter) Add(f track.Fix) {
+	t.spikes.add(f)
+	if len(t.spikes.ahead) > lookahead {
 		t.advance()
 	}
 }
 
 // Flush emits all that was held back, as if history ended here.
-func (t *Tracer) Flush() {
-	for len(t.sieve.ahead) > 0 {
+func (t *Segmenter) Flush() {
+	for len(t.spikes.ahead) > 0 {
 		t.advance()
 	}
 	t.finish()
 }
 
-// Horizon returns a time that no leg still to come starts before.
-func (t *Tracer) Horizon() int64 {
+// PendingFrom returns a time that no leg still to come starts before.
+func (t *Segmenter) PendingFrom() int64 {
 	switch {
 	case t.phase != idle:
-		return t.pen.Time
+		return t.tip.Time
 	case len(t.window) > 0:
 		return t.window[0].Time
-	case len(t.sieve.ahead) > 0:
-		return t.sieve.ahead[0].Time
+	case len(t.spikes.ahead) > 0:
+		return t.spikes.ahead[0].Time
 	}
 	return math.MaxInt64
 }
 
-func (t *Tracer) advance() {
-	prev := t.sieve.last
-	f, from, ok := t.sieve.next()
+func (t *Segmenter) advance() {
+	prev := t.spikes.last
+	f, from, ok := t.spikes.next()
 	if !ok {
 		return
 	}
@@ -111,30 +119,30 @@ func (t *Tracer) advance() {
 		}
 	}
 	if t.phase == staying {
-		t.linger(&f)
+		t.addToStay(&f)
 	} else {
-		t.roam(&f)
+		t.addToTrip(&f)
 	}
 }
 
 // park makes a stay of the silence before f.
-func (t *Tracer) park(f *Fix) {
+func (t *Segmenter) park(f *track.Fix) {
 	if t.phase != staying {
 		if t.phase == idle && t.windowIsTrip() {
 			t.release(1)
 		}
 		t.release(t.approach())
-		t.settle()
+		t.beginStay()
 	}
-	if !stepBetween(&t.pen, f).within(leaveRadius) {
-		t.absorb()
-		t.rest(f.Time, 0, false)
+	if !stepBetween(&t.tip, f).within(leaveRadius) {
+		t.extendStay()
+		t.emitStay(f.Time, 0, false)
 		t.finish()
 	}
 }
 
-// roam takes a fix outside a stay.
-func (t *Tracer) roam(f *Fix) {
+// addToTrip takes a fix outside a stay.
+func (t *Segmenter) addToTrip(f *track.Fix) {
 	t.window = append(t.window, *f)
 	left := 0
 	for !stepBetween(&t.window[left], f).within(stayRadius) {
@@ -148,16 +156,16 @@ func (t *Tracer) roam(f *Fix) {
 	if f.Time-t.window[0].Time < minStay {
 		return
 	}
-	if ambles(t.window) {
+	if isSlowWalk(t.window) {
 		t.release(firstStride(t.window))
 	} else {
-		t.settle()
+		t.beginStay()
 	}
 }
 
 // approach returns how many fixes at the start of the window are the last
 // metres of the trip rather than part of a stay.
-func (t *Tracer) approach() int {
+func (t *Segmenter) approach() int {
 	n := 0
 	for t.phase != idle && n+1 < len(t.window) && !t.window[n].Stopped() &&
 		progresses(&t.window[0], &t.window[n], &t.window[n+1]) {
@@ -168,113 +176,113 @@ func (t *Tracer) approach() int {
 
 // progresses reports whether the step from a to b carries on a movement that
 // began at origin.
-func progresses(origin, a, b *Fix) bool {
+func progresses(origin, a, b *track.Fix) bool {
 	s := stepBetween(a, b)
-	if s.ms <= denseStep && a.underWay() {
+	if s.ms <= denseStep && a.UnderWay() {
 		return true
 	}
-	if s.ms < minStay && b.underWay() {
+	if s.ms < minStay && b.UnderWay() {
 		return true
 	}
-	return s.speed() >= walkSpeed && Distance(origin.Vertex, b.Vertex) > Distance(origin.Vertex, a.Vertex)
+	return s.speed() >= walkSpeed && track.Distance(origin.Vertex, b.Vertex) > track.Distance(origin.Vertex, a.Vertex)
 }
 
 // release hands the first n fixes of the window to the trip.
-func (t *Tracer) release(n int) {
+func (t *Segmenter) release(n int) {
 	for i := range n {
-		t.travel(&t.window[i], false)
+		t.extendTrip(&t.window[i], false)
 	}
 	t.window = t.window[:copy(t.window, t.window[n:])]
 }
 
-// settle ends the trip at the window's first fix, and makes the window a stay.
-func (t *Tracer) settle() {
+// beginStay ends the trip at the window's first fix, and makes the window a stay.
+func (t *Segmenter) beginStay() {
 	if t.phase != idle {
-		t.travel(&t.window[0], true)
+		t.extendTrip(&t.window[0], true)
 	}
-	var sum direction
-	best := int32(maxError)
+	var sum track.Centroid
+	best := int32(track.MaxError)
 	for _, f := range t.window {
-		e := float64(max(f.Error, metersPerHDOP))
-		sum.add(f.Vertex, 1/(e*e))
+		e := float64(max(f.Error, track.MetersPerHDOP))
+		sum.Add(f.Vertex, 1/(e*e))
 		best = min(best, f.Error)
 	}
 	t.phase, t.passed, t.level = staying, 0, 0
-	t.pen = Fix{Vertex: sum.vertex(t.window[0].Time), Error: best}
-	t.rest(t.pen.Time, 1, true)
-	t.absorb()
+	t.tip = track.Fix{Vertex: sum.At(t.window[0].Time), Error: best}
+	t.emitStay(t.tip.Time, 1, true)
+	t.extendStay()
 }
 
-// linger takes a fix during a stay.
-func (t *Tracer) linger(f *Fix) {
+// addToStay takes a fix during a stay.
+func (t *Segmenter) addToStay(f *track.Fix) {
 	origin, newest := &t.window[0], &t.window[len(t.window)-1]
-	if !stepBetween(&t.pen, f).within(leaveRadius) {
+	if !stepBetween(&t.tip, f).within(leaveRadius) {
 		t.phase = idle
 		t.release(1)
-		t.roam(f)
+		t.addToTrip(f)
 		return
 	}
 	leaving := f.Time-origin.Time < minStay && progresses(origin, newest, f)
 	t.window = append(t.window, *f)
 	if !leaving {
-		t.absorb()
+		t.extendStay()
 	}
 }
 
-// absorb extends the stay over the whole window.
-func (t *Tracer) absorb() {
+// extendStay extends the stay over the whole window.
+func (t *Segmenter) extendStay() {
 	if n := len(t.window) - 1; n > 0 {
-		t.rest(t.window[n].Time, int64(n), false)
+		t.emitStay(t.window[n].Time, int64(n), false)
 		t.window = append(t.window[:0], t.window[n])
 	}
 }
 
-func (t *Tracer) rest(until, points int64, first bool) {
-	t.leg = Leg{From: t.pen, To: t.pen, Stay: true, First: first, Points: points}
-	t.leg.To.Time, t.pen.Time = until, until
+func (t *Segmenter) emitStay(until, points int64, first bool) {
+	t.leg = Leg{From: t.tip, To: t.tip, Stay: true, First: first, Points: points}
+	t.leg.To.Time, t.tip.Time = until, until
 	t.Emit(&t.leg)
 }
 
-// travel extends the trip to f. Unless f ends the trip or is a stop row, a step
+// extendTrip extends the trip to f. Unless f ends the trip or is a stop row, a step
 // so short that it may be noise waits to become part of a longer one.
-func (t *Tracer) travel(f *Fix, last bool) {
+func (t *Segmenter) extendTrip(f *track.Fix, last bool) {
 	t.passed++
 	if t.phase == idle {
-		t.phase, t.pen, t.level = starting, *f, f.Altitude
+		t.phase, t.tip, t.level = starting, *f, f.Altitude
 		return
 	}
-	s := stepBetween(&t.pen, f)
+	s := stepBetween(&t.tip, f)
 	noise := float64(min(f.Error, minSpike)) / 2
-	if f.Stopped() && t.pen.Stopped() {
+	if f.Stopped() && t.tip.Stopped() {
 		noise = max(noise, standingNoise)
 	}
-	if s.meters < noise && !last && !(f.Stopped() && t.pen.underWay()) {
+	if s.meters < noise && !last && !(f.Stopped() && t.tip.UnderWay()) {
 		return
 	}
 	speed := s.speed()
 	t.leg = Leg{
-		From: t.pen, To: *f, First: t.phase == starting,
+		From: t.tip, To: *f, First: t.phase == starting,
 		Points: t.passed, Millimeters: int64(s.meters*1000 + 0.5),
-		Moving: speed >= stopSpeed || speed >= movingSpeed && !(t.pen.Stopped() && f.underWay()), Speed: f.Speed,
+		Moving: speed >= track.StopSpeed || speed >= movingSpeed && !(t.tip.Stopped() && f.UnderWay()), Speed: f.Speed,
 	}
 	if !f.Speed.Known() || s.ms <= denseStep && f.Speed.Float() > 2*speed+30 {
-		t.leg.Speed = Milli(int64(min(speed, impossibleSpeed) * 1000))
+		t.leg.Speed = track.Milli(int64(min(speed, track.ImpossibleSpeed) * 1000))
 	}
 	if rise := f.Altitude.Milli() - t.level.Milli(); !t.level.Known() {
 		t.level = f.Altitude
 	} else if f.Altitude.Known() && (rise >= climbStep || rise <= -climbStep) {
 		t.leg.Climb, t.level = rise, f.Altitude
 	}
-	t.phase, t.pen, t.passed = travelling, *f, 0
+	t.phase, t.tip, t.passed = travelling, *f, 0
 	t.Emit(&t.leg)
 }
 
 // windowIsTrip reports whether fixes that never left the stay radius show
 // movement all the same.
-func (t *Tracer) windowIsTrip() bool {
+func (t *Segmenter) windowIsTrip() bool {
 	n := len(t.window) - 1
 	s := stepBetween(&t.window[0], &t.window[n])
-	if t.window[0].underWay() || t.window[n].underWay() {
+	if t.window[0].UnderWay() || t.window[n].UnderWay() {
 		return s.meters > standingNoise/2
 	}
 	return !s.within(minTrip) && s.speed() >= walkSpeed && !t.window[n].Speed.Known()
@@ -282,16 +290,16 @@ func (t *Tracer) windowIsTrip() bool {
 
 // finish ends the trip or stay that is under way. Fixes that belong to neither
 // become a short stay, so that every sighting shows in the timeline.
-func (t *Tracer) finish() {
+func (t *Segmenter) finish() {
 	switch n := len(t.window) - 1; {
 	case n < 0:
 	case t.phase == staying:
-		t.absorb()
+		t.extendStay()
 	case t.phase == idle && !t.windowIsTrip():
-		t.settle()
+		t.beginStay()
 	default:
 		t.release(n)
-		t.travel(&t.window[0], true)
+		t.extendTrip(&t.window[0], true)
 	}
-	t.phase, t.pen, t.passed, t.level, t.window = idle, Fix{}, 0, 0, t.window[:0]
+	t.phase, t.tip, t.passed, t.level, t.window = idle, track.Fix{}, 0, 0, t.window[:0]
 }

@@ -1,4 +1,6 @@
-package track
+package segment
+
+import "github.com/wavetrail/wavetrail/internal/tracks/track"
 
 // SlotLength is the unit of totals, in milliseconds. Every time zone in use
 // is a whole number of slots from UTC, so days are made of whole slots.
@@ -8,14 +10,14 @@ const SlotLength = 15 * minute
 type Episode struct {
 	Stay     bool
 	First    bool // false if it is the continuation of the episode before it
-	From, To Vertex
+	From, To track.Vertex
 	Points   int64
-	Box      Box
+	Box      track.Box
 
 	Millimeters    int64
 	Moving         int64 // milliseconds
 	Climb, Descent int64 // millimetres
-	MaxSpeed       Measure
+	MaxSpeed       track.Measure
 }
 
 // Extend appends the part that continues e.
@@ -48,7 +50,7 @@ type Summary struct {
 func (s *Summary) Add(l *Leg) {
 	part := Episode{
 		Stay: l.Stay, First: l.First, From: l.From.Vertex, To: l.To.Vertex,
-		Points: l.Points, Box: BoxOf(l.From.Vertex, l.To.Vertex),
+		Points: l.Points, Box: track.BoxOf(l.From.Vertex, l.To.Vertex),
 		Millimeters: l.Millimeters, Climb: max(l.Climb, 0), Descent: max(-l.Climb, 0), MaxSpeed: l.Speed,
 	}
 	if l.Moving {
@@ -107,10 +109,10 @@ func (l *Leg) Clip(from, to int64) (part Leg, ok bool) {
 	part = *l
 	part.Millimeters = l.covered(to) - l.covered(from)
 	if l.From.Time < from {
-		part.From.Vertex, part.First = Between(l.From.Vertex, l.To.Vertex, from), false
+		part.From.Vertex, part.First = track.Between(l.From.Vertex, l.To.Vertex, from), false
 	}
 	if l.To.Time >= to {
-		part.To.Vertex, part.Points = Between(l.From.Vertex, l.To.Vertex, to), 0
+		part.To.Vertex, part.Points = track.Between(l.From.Vertex, l.To.Vertex, to), 0
 	}
 	return part, true
 }

@@ -1,4 +1,6 @@
-package track
+package segment
+
+import "github.com/wavetrail/wavetrail/internal/tracks/track"
 
 const (
 	// minStay is the shortest stop that ends a trip. Red lights are shorter.
@@ -31,7 +33,7 @@ const (
 type cadence int64
 
 // link judges the step that starts at prev, and learns from it.
-func (c *cadence) link(prev *Fix, s step) link {
+func (c *cadence) link(prev *track.Fix, s step) link {
 	dense := *c >= denseScore
 	if s.ms <= denseStep {
 		*c = min(*c+1, 2*denseScore)
@@ -39,7 +41,7 @@ func (c *cadence) link(prev *Fix, s step) link {
 		*c = max(*c-2, 0)
 	}
 	switch {
-	case s.faster(impossibleSpeed):
+	case s.faster(track.ImpossibleSpeed):
 		return lost
 	case s.ms < minStay:
 		return joined

@@ -1,4 +1,4 @@
-package track_test
+package segment_test
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
@@ -63,12 +64,12 @@ func (s *script) withoutSpeeds() *script {
 	return s
 }
 
-func summarize(rows []track.Position) (s track.Summary) {
-	tracer := track.Tracer{Emit: s.Add}
+func summarize(rows []track.Position) (s segment.Summary) {
+	segmenter := segment.Segmenter{Emit: s.Add}
 	for _, p := range rows {
-		tracer.Add(p.Fix())
+		segmenter.Add(p.Fix())
 	}
-	tracer.Flush()
+	segmenter.Flush()
 	return s
 }
 
@@ -149,7 +150,7 @@ func TestTripsAndStays(t *testing.T) {
 			if diff := cmp.Diff(c.want, got); diff != "" {
 				t.Error(diff)
 			}
-			var odometer track.Odometer
+			var odometer segment.Odometer
 			for _, p := range c.rows {
 				odometer.Add(p)
 				odometer.Meters() // reading it must not disturb it
@@ -251,7 +252,7 @@ func TestSpikesLeaveASimulatedMonthAlone(t *testing.T) {
 
 func TestOdometerConnects(t *testing.T) {
 	s := new(script).drive(10, time.Second, 36).skip(time.Hour, 50e3).drive(10, time.Second, 36).shift(9000, 15)
-	var o track.Odometer
+	var o segment.Odometer
 	var breaks []int
 	for i, p := range append(s.rows, s.rows[:10]...) {
 		if !o.Add(p) {
@@ -263,10 +264,35 @@ func TestOdometerConnects(t *testing.T) {
 	}
 }
 
-func BenchmarkTracer(b *testing.B) {
+func BenchmarkSegmenter(b *testing.B) {
 	rows := slices.Collect(tracksim.First(100_000, tracksim.Options{}))
 	for b.Loop() {
 		summarize(rows)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(rows)), "ns/point")
+}
+
+func TestARestoredSegmenterCarriesOn(t *testing.T) {
+	rows := slices.Collect(tracksim.First(8000, tracksim.Options{SpikeEvery: 300}))
+	var got segment.Summary
+	var state []byte
+	segmenter := segment.Segmenter{Emit: got.Add}
+	for _, p := range rows {
+		segmenter.Add(p.Fix())
+		state, segmenter = segmenter.State(), segment.Segmenter{Emit: got.Add}
+		if err := segmenter.Restore(state); err != nil {
+			t.Fatal(err)
+		}
+	}
+	segmenter.Flush()
+	var decoded segment.Summary
+	if err := decoded.Decode(got.Encode()); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(summarize(rows), decoded); diff != "" {
+		t.Error(diff)
+	}
+	if err := segmenter.Restore(state[:len(state)-1]); err == nil {
+		t.Error("a state that was cut short was accepted")
+	}
 }

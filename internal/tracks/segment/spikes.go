@@ -1,4 +1,6 @@
-package track
+package segment
+
+import "github.com/wavetrail/wavetrail/internal/tracks/track"
 
 const (
 	// lookahead is how many later fixes are known when one is judged, and so
@@ -21,15 +23,15 @@ const (
 	strayTime     = 11 * minute
 )
 
-// sieve leaves out spikes and rough fixes.
-type sieve struct {
-	last  Fix   // the newest fix let through; its Time is 0 if there is none
-	pace  int64 // km/h of the step to last
-	ahead []Fix // not judged yet
+// spikeFilter leaves out spikes and rough fixes.
+type spikeFilter struct {
+	last  track.Fix   // the newest fix let through; its Time is 0 if there is none
+	pace  int64       // km/h of the step to last
+	ahead []track.Fix // not judged yet
 }
 
 // add queues f, unless it is too rough to tell anything.
-func (s *sieve) add(f Fix) {
+func (s *spikeFilter) add(f track.Fix) {
 	if f.Lat == 0 && f.Lon == 0 {
 		return
 	}
@@ -43,7 +45,7 @@ func (s *sieve) add(f Fix) {
 		}
 		if stepBetween(newest, &f).within(float64(f.Error) / 2) {
 			// All it says is that the device is still about there.
-			f = Fix{Vertex: Vertex{f.Time, newest.Lat, newest.Lon}, Error: newest.Error}
+			f = track.Fix{Vertex: track.Vertex{Time: f.Time, Lat: newest.Lat, Lon: newest.Lon}, Error: newest.Error}
 		}
 	}
 	s.ahead = append(s.ahead, f)
@@ -51,35 +53,35 @@ func (s *sieve) add(f Fix) {
 
 // next judges the oldest queued fix. If it passes, next returns it with the
 // step from the last one that did.
-func (s *sieve) next() (f Fix, from step, ok bool) {
+func (s *spikeFilter) next() (f track.Fix, from step, ok bool) {
 	f = s.ahead[0]
 	if s.last.Time != 0 {
 		from = stepBetween(&s.last, &f)
 	}
-	bad := s.spikes(from)
+	bad := s.countSpikes(from)
 	s.ahead = s.ahead[:copy(s.ahead, s.ahead[max(bad, 1):])]
 	if bad > 0 {
 		return f, from, false
 	}
 	s.last, s.pace = f, int64(from.speed())
-	if s.pace > impossibleSpeed {
+	if s.pace > track.ImpossibleSpeed {
 		s.pace = 0
 	}
 	return f, from, true
 }
 
-// spikes returns how many fixes at the head of the queue are to be left out.
-func (s *sieve) spikes(from step) int {
+// countSpikes returns how many fixes at the head of the queue are to be left out.
+func (s *spikeFilter) countSpikes(from step) int {
 	first := s.last.Time == 0
 	if !first && from.ms <= 0 {
 		return 1
 	}
-	limit := float64(min(max(abruptSpeed, abruptRatio*s.pace), impossibleSpeed))
+	limit := float64(min(max(abruptSpeed, abruptRatio*s.pace), track.ImpossibleSpeed))
 	if !first && from.faster(limit) {
 		if n := excursion(&s.last, s.ahead, limit); n > 0 {
 			return n
 		}
-		if from.faster(impossibleSpeed) && (len(s.ahead) == 1 || stepBetween(&s.ahead[0], &s.ahead[1]).faster(impossibleSpeed)) {
+		if from.faster(track.ImpossibleSpeed) && (len(s.ahead) == 1 || stepBetween(&s.ahead[0], &s.ahead[1]).faster(track.ImpossibleSpeed)) {
 			return 1
 		}
 	}
@@ -87,7 +89,7 @@ func (s *sieve) spikes(from step) int {
 		return 0
 	}
 	head, next := &s.ahead[0], &s.ahead[1]
-	if !first && !from.within(strayDistance) && !head.underWay() &&
+	if !first && !from.within(strayDistance) && !head.UnderWay() &&
 		next.Time-s.last.Time <= strayTime && stepBetween(&s.last, next).within(minSpike) {
 		return 1
 	}
@@ -105,8 +107,8 @@ func (s *sieve) spikes(from step) int {
 
 // excursion returns how many of the fixes pass before the track jumps back to
 // within reach of origin, or 0 if it does not.
-func excursion(origin *Fix, fixes []Fix, limit float64) int {
-	out := Distance(origin.Vertex, fixes[0].Vertex)
+func excursion(origin *track.Fix, fixes []track.Fix, limit float64) int {
+	out := track.Distance(origin.Vertex, fixes[0].Vertex)
 	for n := 1; n < len(fixes); n++ {
 		direct, back := stepBetween(origin, &fixes[n]), stepBetween(&fixes[n-1], &fixes[n])
 		if !direct.faster(limit) && back.faster(limit/2) && out+back.meters > 1.2*direct.meters {

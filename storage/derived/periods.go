@@ -1,0 +1,133 @@
+package derived
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/shape"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/storage"
+)
+
+// periodLength cuts time into periods. Most driving repeats itself, so for
+// each past period we note the few blocks that show all of it on a map. That is
+// only a shortcut: changing a block drops its period's row, and without a row
+// every block is read.
+const periodLength = 256 * day
+
+// period is a row of track_seasons.
+type period struct {
+	start, from int64
+	needed      []int64 // first_ms of the blocks that go where no later one of the period does
+}
+
+func (n period) keys() storage.Range { return storage.Range{From: n.start, To: n.start + periodLength} }
+
+// periods returns, newest first, those that lie wholly within r.
+func (s *Store) periods(ctx context.Context, deviceID int64, r storage.Range) (all []period, err error) {
+	var (
+		start, from int64
+		needed      []byte
+	)
+	err = s.query(ctx, `SELECT start_ms, from_ms, originals FROM track_seasons WHERE device_id = ? AND from_ms >= ? AND start_ms <= ? ORDER BY start_ms DESC`,
+		[]any{deviceID, r.From, r.To - periodLength}, []any{&start, &from, &needed}, func() error {
+			all = append(all, period{start: start, from: from})
+			return damaged(json.Unmarshal(needed, &all[len(all)-1].needed))
+		})
+	return all, err
+}
+
+// summarizePeriod works out a period's row from its blocks.
+func (s *Store) summarizePeriod(ctx context.Context, deviceID, start int64) (period, error) {
+	n := period{start: start, from: start, needed: []int64{}}
+	var (
+		ground shape.Coverage
+		paths  shape.Paths
+		runs   []shape.Run
+	)
+	for b, err := range s.blocks(ctx, deviceID, selection{
+		table: bothTables, keys: n.keys(), newestFirst: true, columns: "first_ms, from_ms, fine, patches",
+		fields: func(b *block) []any { return []any{&b.first, &b.from, &b.lines[0], &b.runs} },
+	}) {
+		if err != nil {
+			return n, err
+		}
+		runs, err = shape.DecodeRuns(runs[:0], b.runs, track.Box{})
+		if err := errors.Join(err, paths.Decode(b.lines[0], track.Box{})); err != nil {
+			return n, damaged(err)
+		}
+		n.from = min(n.from, b.from)
+		newGround := false
+		for _, p := range paths {
+			if !ground.Covers(p.Vertices...) {
+				newGround = true
+				ground.Add(p.Vertices...)
+			}
+		}
+		// A spike has no line, but must stay on the map to be deleted.
+		if newGround || slices.ContainsFunc(runs, func(p shape.Run) bool { return p.Points == 1 && !ground.Covers(p.Only()) }) {
+			n.needed = append(n.needed, b.first)
+		}
+	}
+	return n, nil
+}
+
+// summarizePastPeriods adds the missing rows of the periods that are over, for as long
+// as proceed agrees.
+func (s *Store) summarizePastPeriods(ctx context.Context, d storage.Device, proceed func() (bool, error)) error {
+	var first, last integer
+	var known []int64
+	var start int64
+	if err := errors.Join(
+		s.lookup(ctx, `SELECT first_ms, last_ms FROM devices WHERE id = ?`, []any{d.ID}, &first, &last),
+		s.query(ctx, `SELECT start_ms FROM track_seasons WHERE device_id = ?`, []any{d.ID}, []any{&start}, func() error { known = append(known, start); return nil }),
+	); err != nil {
+		return err
+	}
+	// Live posts must not keep reopening a period, even after one from the future.
+	over := min(last.value, time.Now().UnixMilli()) - day
+	for start := first.value - first.value%periodLength; start+periodLength <= over; start += periodLength {
+		if slices.Contains(known, start) {
+			continue
+		}
+		if more, err := proceed(); !more || err != nil {
+			return err
+		}
+		_, err := s.attempt(ctx, d, func() (storage.WriteFunc, error) {
+			n, err := s.summarizePeriod(ctx, d.ID, start)
+			return func(ctx context.Context, tx *storage.Tx) error {
+				needed, err := json.Marshal(n.needed)
+				if err == nil {
+					_, err = tx.ExecContext(ctx, `INSERT INTO track_seasons (device_id, start_ms, from_ms, originals) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+						d.ID, n.start, n.from, string(needed))
+				}
+				return err
+			}, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// narrow splits a newest-first selection of the blocks about r, so that it
+// leaves out those that only repeat others of their period.
+func (s *Store) narrow(ctx context.Context, deviceID int64, sel selection, r storage.Range) (parts []selection, err error) {
+	periods, err := s.periods(ctx, deviceID, r)
+	for _, n := range periods {
+		later, within := sel, sel
+		later.keys.From, within.keys, within.only = n.keys().To, n.keys(), n.needed
+		if later.keys.From < later.keys.To {
+			parts = append(parts, later)
+		}
+		if len(n.needed) > 0 {
+			parts = append(parts, within)
+		}
+		sel.keys.To = n.start
+	}
+	return append(parts, sel), err
+}
