@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"crypto/tls"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -22,6 +23,7 @@ type Options struct {
 	Args   []string
 	Env    []string
 	Adjust func(*exec.Cmd) // called just before the start
+	TLS    *tls.Config     // how to trust the certificate, if Config names one
 }
 
 // Server is a running `wavetrail serve --offline`. It is stopped when the test ends.
@@ -30,12 +32,14 @@ type Server struct {
 	Data string
 	Cmd  *exec.Cmd
 
-	t    testing.TB
-	log  string
-	done chan struct{}
+	t      testing.TB
+	tls    *tls.Config
+	client *http.Client
+	log    string
+	done   chan struct{}
 }
 
-var listening = regexp.MustCompile(`listening.*(http://\S+:\d+)\s`)
+var listening = regexp.MustCompile(`listening.*(https?://\S+:\d+)\s`)
 
 // Serve starts a server and waits until it listens.
 func Serve(t testing.TB, o Options) *Server {
@@ -52,6 +56,8 @@ func Serve(t testing.TB, o Options) *Server {
 		args = append(args, "--config", WriteFile(t, dir, "config.toml", o.Config))
 	}
 	s := &Server{Data: o.Data, Cmd: Command(t, append(args, o.Args...)...), t: t, log: filepath.Join(dir, "log"), done: make(chan struct{})}
+	s.tls = o.TLS
+	s.client = newClient(o.TLS)
 	log, err := os.Create(s.log)
 	if err != nil {
 		t.Fatal(err)
@@ -71,12 +77,7 @@ func Serve(t testing.TB, o Options) *Server {
 		log.Close()
 		close(s.done)
 	}()
-	t.Cleanup(func() {
-		s.Kill()
-		if t.Failed() {
-			t.Logf("server log:\n%s", s.Log())
-		}
-	})
+	t.Cleanup(s.end)
 	Eventually(t, "the server to listen", func() bool {
 		select {
 		case <-s.done:
@@ -89,6 +90,22 @@ func Serve(t testing.TB, o Options) *Server {
 		return s.URL != ""
 	})
 	return s
+}
+
+// end ends the server with its test.
+func (s *Server) end() {
+	s.client.CloseIdleConnections()
+	if coverageFolder() != "" {
+		s.Stop() // a killed program writes no counters
+	} else {
+		s.Kill()
+	}
+	if strings.Contains(s.Log(), "WARNING: DATA RACE") {
+		s.t.Error("the race detector reported a race in the server")
+	}
+	if s.t.Failed() {
+		s.t.Logf("server log:\n%s", s.Log())
+	}
 }
 
 // Log returns all that the server has printed.
@@ -117,9 +134,11 @@ type Reply struct {
 	Body   string
 }
 
-var client = &http.Client{
-	Transport:     &http.Transport{MaxIdleConnsPerHost: 64, ExpectContinueTimeout: time.Minute},
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+func newClient(trust *tls.Config) *http.Client {
+	return &http.Client{
+		Transport:     &http.Transport{TLSClientConfig: trust, MaxIdleConnsPerHost: 64, ExpectContinueTimeout: time.Minute},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
 }
 
 // Try sends a request; header holds names and values in turn. Redirects are not followed.
@@ -137,7 +156,7 @@ func (s *Server) Try(method, path, body string, header ...string) (Reply, error)
 	if host := req.Header.Get("Host"); host != "" {
 		req.Host = host
 	}
-	res, err := client.Do(req)
+	res, err := s.client.Do(req)
 	if err != nil {
 		return Reply{}, err
 	}

@@ -23,7 +23,7 @@ func (s *Server) Dial(path string, header ...string) *Socket {
 	for i := 0; i < len(header); i += 2 {
 		h.Set(header[i], header[i+1])
 	}
-	conn, _, err := (&websocket.Dialer{}).Dial(strings.Replace(s.URL, "http", "ws", 1)+path, h)
+	conn, _, err := (&websocket.Dialer{TLSClientConfig: s.tls}).Dial(strings.Replace(s.URL, "http", "ws", 1)+path, h)
 	if err != nil {
 		s.t.Fatalf("dialling %s: %v", path, err)
 	}

@@ -17,9 +17,10 @@ import (
 )
 
 // Need returns the path of the first of programs that is installed. With none
-// it skips the test, or fails it under CI=true.
+// it skips the test, or fails it under CI=true. With -short it always skips.
 func Need(t testing.TB, programs ...string) string {
 	t.Helper()
+	Slow(t)
 	for _, program := range programs {
 		if path, err := exec.LookPath(program); err == nil {
 			return path
@@ -27,6 +28,14 @@ func Need(t testing.TB, programs ...string) string {
 	}
 	Missing(t, programs[0]+" is not installed")
 	return ""
+}
+
+// Slow skips the test under -short. Whatever starts a program through this package calls it.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
 }
 
 // Missing skips the test for the reason given, or fails it under CI=true.
@@ -60,12 +69,21 @@ var build = sync.OnceValues(func() (string, error) {
 // Binary returns the program under test: $WAVETRAIL, or a build of the checkout.
 func Binary(t testing.TB) string {
 	t.Helper()
+	Slow(t)
 	path, err := build()
 	if err != nil {
 		t.Fatal(err)
 	}
+	// This also tells go test that a cached result holds only for this build.
+	if _, err := os.Stat(path); err != nil {
+		t.Fatal(err)
+	}
 	return path
 }
+
+// coverageFolder is where a program built with -cover writes its counters, or empty.
+// GOCOVERDIR cannot name it, because go test -cover replaces that variable.
+func coverageFolder() string { return os.Getenv("WAVETRAIL_COVER") }
 
 // Command prepares a run of the program that cannot see the user's own config or data.
 func Command(t testing.TB, args ...string) *exec.Cmd {
@@ -73,6 +91,9 @@ func Command(t testing.TB, args ...string) *exec.Cmd {
 	cmd := exec.Command(Binary(t), args...)
 	home := t.TempDir()
 	cmd.Env = append(os.Environ(), "HOME="+home, "XDG_CONFIG_HOME="+home, "XDG_DATA_HOME="+home)
+	if folder := coverageFolder(); folder != "" {
+		cmd.Env = append(cmd.Env, "GOCOVERDIR="+folder)
+	}
 	if i := slices.Index(args, "--data"); i >= 0 && OnPostgres() {
 		cmd.Env = append(cmd.Env, "WAVETRAIL_DATABASE_URL="+databaseFor(t, args[i+1]))
 	}
