@@ -10,7 +10,7 @@ COPY . .
 RUN make assets
 ARG TARGETARCH
 ARG VERSION=dev
-RUN go run ./internal/release -version "$VERSION" -targets "linux/${TARGETARCH:-$(go env GOARCH)}"
+RUN go run -C internal/release . -version "$VERSION" -targets "linux/${TARGETARCH:-$(go env GOARCH)}"
 WORKDIR /image
 RUN mkdir -p usr/bin usr/share/doc/wavetrail etc/ssl/certs etc/wavetrail \
  && tar -xzf /src/dist/wavetrail-*.tar.gz --strip-components=1 -C usr/share/doc/wavetrail \

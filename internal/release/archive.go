@@ -24,33 +24,14 @@ func under(folder string, files []file) (moved []file) {
 	return moved
 }
 
-// withFolders puts each folder before its first file: dpkg makes none by itself.
-func withFolders(files []file) (all []file) {
-	seen := map[string]bool{}
-	for _, f := range files {
-		for i, c := range f.name {
-			if c == '/' && !seen[f.name[:i]] {
-				seen[f.name[:i]] = true
-				all = append(all, file{name: f.name[:i+1], mode: fs.ModeDir | 0o755})
-			}
-		}
-		all = append(all, f)
-	}
-	return all
-}
-
 // tarred returns a .tar.gz whose files belong to root.
 func tarred(files []file, date time.Time) ([]byte, error) {
 	var out bytes.Buffer
 	compressed := gzip.NewWriter(&out)
 	archive := tar.NewWriter(compressed)
-	for _, f := range withFolders(files) {
-		// GNU, because dpkg refuses the PAX headers that a long name would bring.
-		header := &tar.Header{Format: tar.FormatGNU, Typeflag: tar.TypeReg, Name: f.name, Mode: int64(f.mode.Perm()),
+	for _, f := range files {
+		header := &tar.Header{Typeflag: tar.TypeReg, Name: f.name, Mode: int64(f.mode.Perm()),
 			Size: int64(len(f.content)), ModTime: date, Uname: "root", Gname: "root"}
-		if f.mode.IsDir() {
-			header.Typeflag = tar.TypeDir
-		}
 		if err := archive.WriteHeader(header); err != nil {
 			return nil, err
 		}

@@ -1,13 +1,18 @@
 package main
 
 import (
-	"crypto/md5"
-	"fmt"
+	"bytes"
 	"io/fs"
-	"path"
+	"os"
+	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
+
+	"github.com/goreleaser/nfpm/v2"
+	"github.com/goreleaser/nfpm/v2/deb"
+	"github.com/goreleaser/nfpm/v2/files"
 )
 
 const (
@@ -15,82 +20,58 @@ const (
 	docsFolder = "usr/share/doc/wavetrail"
 )
 
-const controlFormat = `Package: wavetrail
-Version: %s
-Architecture: %s
-Maintainer: The Wavetrail authors
-Installed-Size: %d
-Depends: adduser, ca-certificates
-Section: hamradio
-Priority: optional
-Description: self-hosted location history and radio spots
- Wavetrail keeps the tracks of phones and GPS loggers, follows Reverse Beacon
- Network spots, and shows where you were and who heard you there.
-`
+const description = `self-hosted location history and radio spots
+Wavetrail keeps the tracks of phones and GPS loggers, follows Reverse Beacon
+Network spots, and shows where you were and who heard you there.`
 
-// deb returns a Debian binary package, as deb(5) describes it.
-func deb(version, arch string, program []byte, documents []file, date time.Time) ([]byte, error) {
-	data, err := fromPackaging([]file{
-		{name: configFile, mode: 0o644},
-		{name: "usr/lib/systemd/system/wavetrail.service", mode: 0o644},
-		{name: "usr/sbin/wavetrailctl", mode: 0o755},
-	})
+// debianPackage returns a .deb that installs the program as a service.
+func debianPackage(version, arch string, program []byte, documents []file, date time.Time) ([]byte, error) {
+	// nfpm reads what it packs from disk.
+	scratch, err := os.MkdirTemp("", "wavetrail-deb-")
 	if err != nil {
 		return nil, err
 	}
-	data = append(data, file{"usr/bin/wavetrail", 0o755, program})
-	for _, f := range under(docsFolder, documents) {
-		if data = append(data, f); f.name == docsFolder+"/LICENSE" {
-			data = append(data, file{docsFolder + "/copyright", f.mode, f.content})
-		}
-	}
-	var sums []byte
-	var kilobytes int
-	for _, f := range data {
-		kilobytes += (len(f.content) + 1023) / 1024
-		if f.name != configFile { // dpkg keeps a conffile's sum by itself
-			sums = fmt.Appendf(sums, "%x  %s\n", md5.Sum(f.content), f.name)
-		}
-	}
-	control, err := fromPackaging([]file{{name: "postinst", mode: 0o755}, {name: "prerm", mode: 0o755}, {name: "postrm", mode: 0o755}})
-	if err != nil {
+	defer os.RemoveAll(scratch)
+	if err := os.CopyFS(scratch, packaging); err != nil {
 		return nil, err
 	}
-	control = append(control,
-		file{"control", 0o644, fmt.Appendf(nil, controlFormat, version, arch, kilobytes)},
-		file{"conffiles", 0o644, []byte("/" + configFile + "\n")},
-		file{"md5sums", 0o644, sums})
+	source := func(name string) string { return filepath.Join(scratch, "packaging", name) }
 
-	controlTar, err := tarred(under(".", control), date)
-	if err != nil {
-		return nil, err
+	info := &nfpm.Info{
+		Name:            "wavetrail",
+		Version:         version,
+		VersionSchema:   "none",
+		Arch:            arch,
+		Maintainer:      "The Wavetrail authors",
+		Section:         "hamradio",
+		Priority:        "optional",
+		Description:     description,
+		MTime:           date,
+		DisableGlobbing: true,
 	}
-	dataTar, err := tarred(under(".", data), date)
-	if err != nil {
-		return nil, err
+	info.Depends = []string{"adduser", "ca-certificates"}
+	info.Scripts = nfpm.Scripts{PostInstall: source("postinst"), PreRemove: source("prerm"), PostRemove: source("postrm")}
+	install := func(from, to, kind string, mode fs.FileMode) {
+		content := &files.Content{Source: from, Destination: "/" + to, Type: kind, FileInfo: &files.ContentFileInfo{Mode: mode}}
+		info.Contents = append(info.Contents, content)
 	}
-	return ar([]file{{"debian-binary", 0o644, []byte("2.0\n")}, {"control.tar.gz", 0o644, controlTar}, {"data.tar.gz", 0o644, dataTar}}, date), nil
-}
-
-// fromPackaging fills each file from the one of the same base name in packaging/.
-func fromPackaging(files []file) (_ []file, err error) {
-	for i, f := range files {
-		if files[i].content, err = fs.ReadFile(packaging, "packaging/"+path.Base(f.name)); err != nil {
+	install(source("config.toml"), configFile, files.TypeConfig, 0o644)
+	install(source("wavetrail.service"), "usr/lib/systemd/system/wavetrail.service", files.TypeFile, 0o644)
+	install(source("wavetrailctl"), "usr/sbin/wavetrailctl", files.TypeFile, 0o755)
+	for i, f := range append(under(docsFolder, documents), file{"usr/bin/wavetrail", 0o755, program}) {
+		staged := filepath.Join(scratch, strconv.Itoa(i))
+		if err := os.WriteFile(staged, f.content, 0o600); err != nil {
 			return nil, err
 		}
-	}
-	return files, nil
-}
-
-func ar(files []file, date time.Time) []byte {
-	out := []byte("!<arch>\n")
-	for _, f := range files {
-		out = fmt.Appendf(out, "%-16s%-12d%-6d%-6d%-8o%-10d`\n", f.name, date.Unix(), 0, 0, f.mode, len(f.content))
-		if out = append(out, f.content...); len(out)%2 == 1 {
-			out = append(out, '\n')
+		install(staged, f.name, files.TypeFile, f.mode)
+		if f.name == docsFolder+"/LICENSE" {
+			install(staged, docsFolder+"/copyright", files.TypeFile, f.mode)
 		}
 	}
-	return out
+
+	var out bytes.Buffer
+	err = deb.Default.Package(nfpm.WithDefaults(info), &out)
+	return out.Bytes(), err
 }
 
 // described splits what `git describe` prints: a number, a pre-release, and what came after the tag.

@@ -1,5 +1,6 @@
-// Release builds the archives and Debian packages into dist/. It runs at the
-// root of the repository, after `make assets`.
+// Release builds the archives and Debian packages into dist/. After `make assets`,
+// run it with `go run -C internal/release .`. It is a module of its own, which
+// keeps nfpm's many dependencies out of the program's go.mod.
 package main
 
 import (
@@ -17,11 +18,12 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/wavetrail/wavetrail/static"
 )
 
-const outputDir = "dist"
+const (
+	repositoryRoot = "../.." // of the repository, from this folder
+	outputDir      = "dist"
+)
 
 //go:embed packaging
 var packaging embed.FS
@@ -54,7 +56,10 @@ func run(version, names string) error {
 	if err != nil {
 		return err
 	}
-	if !static.Built() {
+	if err := os.Chdir(repositoryRoot); err != nil {
+		return err
+	}
+	if _, err := os.Stat("static/dist/wavetrail.wasm.gz"); err != nil { // the last file that `make assets` writes
 		return errors.New("static/dist is empty; run `make assets` first")
 	}
 	r := release{version: version}
@@ -98,7 +103,7 @@ func (r release) pack(t target, program, notices []byte, packages map[string][]b
 	}
 	if err == nil && t.debian != "" {
 		version := debianVersion(r.version, r.date)
-		packages[fmt.Sprintf("wavetrail_%s_%s.deb", version, t.debian)], err = deb(version, t.debian, program, documents, r.date)
+		packages[fmt.Sprintf("wavetrail_%s_%s.deb", version, t.debian)], err = debianPackage(version, t.debian, program, documents, r.date)
 	}
 	return err
 }

@@ -6,8 +6,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 // project is a repository with a module and an npm package of each kind.
@@ -116,11 +114,11 @@ func TestAMissingLicenceFailsTheBuild(t *testing.T) {
 
 func TestWavetrailsOwnNotices(t *testing.T) {
 	t.Parallel()
-	if _, err := os.Stat(filepath.Join(testbed.Root(), "node_modules")); err != nil {
-		testbed.Missing(t, "node_modules is missing; run `make assets`")
+	if _, err := os.Stat(filepath.Join(repositoryRoot, "node_modules")); err != nil {
+		missing(t, "node_modules is missing; run `make assets`")
 	}
-	checkNotices(t, testbed.Root(), "linux/amd64",
+	checkNotices(t, repositoryRoot, "linux/amd64",
 		[]string{"GeoNames", "CC BY 4.0", "Natural Earth", "ODC Open Database License", "\nmodernc.org/sqlite v", "\nmaplibre-gl ", "\ncities.json ",
 			"earcut (npm, inside maplibre-gl)", "fflate (npm, inside pmtiles)"},
-		[]string{"\ngithub.com/chromedp/", "\npgregory.net/rapid", "\n@biomejs"})
+		[]string{"\ngithub.com/chromedp/", "\npgregory.net/rapid", "\n@biomejs", "goreleaser"})
 }

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,9 +15,6 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-
-	"github.com/wavetrail/wavetrail/internal/config"
-	"github.com/wavetrail/wavetrail/internal/test/testbed"
 )
 
 var (
@@ -39,10 +37,22 @@ func must[T any](value T, err error) func(*testing.T) T {
 
 func mustTarget(t *testing.T, name string) target { return must(parseTargets(name))(t)[0] }
 
+// missing skips the test, or fails it under CI=true.
+func missing(t *testing.T, reason string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}
+
 // tool runs one of the programs that users unpack a release with.
 func tool(t *testing.T, dir, program string, args ...string) string {
 	t.Helper()
-	return string(must(output(dir, nil, testbed.Need(t, program), args...))(t))
+	if _, err := exec.LookPath(program); err != nil {
+		missing(t, program+" is not installed")
+	}
+	return string(must(output(dir, nil, program, args...))(t))
 }
 
 func packAll(t *testing.T) map[string][]byte {
@@ -119,7 +129,8 @@ func TestArchives(t *testing.T) {
 func TestDebianPackage(t *testing.T) {
 	const name = "wavetrail_1.2.0_armhf.deb"
 	dir, root := published(t), filepath.Join(t.TempDir(), "root")
-	same(t, "fields", "Package: wavetrail\nVersion: 1.2.0\nArchitecture: armhf\n", tool(t, dir, "dpkg-deb", "--field", name, "Package", "Version", "Architecture"))
+	same(t, "fields", "Package: wavetrail\nVersion: 1.2.0\nArchitecture: armhf\nDepends: adduser, ca-certificates\n",
+		tool(t, dir, "dpkg-deb", "--field", name, "Package", "Version", "Architecture", "Depends"))
 	for line := range strings.Lines(tool(t, dir, "dpkg-deb", "--contents", name)) {
 		if !strings.Contains(line, " root/root ") || !strings.Contains(line, " 2026-03-0") {
 			t.Errorf("wrong owner or date: %s", line)
@@ -142,7 +153,10 @@ func TestDebianPackage(t *testing.T) {
 		want[name] = string(must(os.ReadFile(filepath.Join("packaging", filepath.Base(strings.TrimSuffix(name, "*")))))(t))
 	}
 	same(t, "files", want, got)
-	same(t, "address", "127.0.0.1:8083", must(config.Load(filepath.Join(root, configFile)))(t).Listen)
+}
+
+func TestTheSameSourceGivesTheSameBytes(t *testing.T) {
+	same(t, "packages", packAll(t), packAll(t))
 }
 
 func TestDebianVersionsKeepTheirOrder(t *testing.T) {
@@ -168,7 +182,7 @@ func TestDebianVersionsKeepTheirOrder(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	withoutReadme := maps.Clone(repository)
 	delete(withoutReadme, "README.md")
-	_, missing := readDocuments(withoutReadme)
+	_, incomplete := readDocuments(withoutReadme)
 	t.Setenv("SOURCE_DATE_EPOCH", "yesterday")
 	_, undated := sourceDate()
 	for want, err := range map[string]error{
@@ -176,7 +190,7 @@ func TestRefusals(t *testing.T) {
 		`-version is "../v1"`:        run("../v1", "linux/amd64"),
 		`1 to 64`:                    run(strings.Repeat("1", 65), "linux/amd64"),
 		`unknown target "plan9/arm"`: run("v1.2.0", "linux/amd64,plan9/arm"),
-		"needs README.md":            missing,
+		"needs README.md":            incomplete,
 		"Unix seconds":               undated,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
