@@ -7,12 +7,20 @@ PREFIX ?= $(HOME)/.local
 LDFLAGS := -s -w -X github.com/wavetrail/wavetrail/internal/cli.version=$(VERSION)
 STATICCHECK := go run honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-# Whatever touches the database runs on both.
-ON_POSTGRES := ./storage ./storage/derived ./storage/spotstore ./storage/messages ./storage/deliveries \
-	./internal/tracks/imports ./internal/tracks/timeline ./internal/heard ./api/... ./internal/test/system
+# Every package whose tests open a database or start the program runs on both databases, but for the browser suite.
+ON_POSTGRES = $(shell go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... \
+	| awk '/\[.*\/(storagetest|testbed)/ && $$1 !~ /\/test\/browser$$/ { print $$1 }')
+
+# SQLite is translated C. Watching it for races would make every test several times slower.
+RACE := -race -gcflags='modernc.org/...=-race=false'
+CONCURRENT := ./storage ./storage/pointer ./storage/deliveries ./storage/spotstore ./internal/platform/... \
+	./internal/radio/alerts ./internal/radio/feeds ./internal/radio/source/... ./internal/tracks/imports ./api/compat/...
+
+PACKAGES ?= ./...
+COVERAGE := $(CURDIR)/bin/cover
 FUZZTIME ?= 2m
 
-.PHONY: build run demo install test lint generate assets dist bench soak fuzz clean
+.PHONY: build run demo install test test-short race cover lint generate assets dist bench soak fuzz clean
 
 test bench soak: export WAVETRAIL := $(CURDIR)/bin/wavetrail
 
@@ -30,14 +38,39 @@ install: build
 	install -m 755 bin/wavetrail $(DESTDIR)$(PREFIX)/bin/wavetrail
 
 test: build
+	npm test --silent
 	go test ./...
+	go test -C internal/release ./...
 	WAVETRAIL_TEST_DB=postgres go test $(ON_POSTGRES)
+
+# For the edit loop: no test that starts the program, PostgreSQL, a broker or a browser.
+test-short:
+	npm test --silent
+	go test -short $(PACKAGES)
+
+# The race detector needs cgo, and so a C compiler. Tests that start the program get a build that is watched too.
+race: assets
+	CGO_ENABLED=1 go build $(RACE) -o bin/race/wavetrail .
+	CGO_ENABLED=1 WAVETRAIL=$(CURDIR)/bin/race/wavetrail go test $(RACE) $(CONCURRENT)
+
+# Counts what the tests of PACKAGES run, in their own process and in the program that they start.
+cover: assets
+	rm -rf $(COVERAGE)
+	mkdir -p $(COVERAGE)/counters
+	go build -cover -o $(COVERAGE)/wavetrail .
+	WAVETRAIL=$(COVERAGE)/wavetrail WAVETRAIL_COVER=$(COVERAGE)/counters \
+		go test -coverpkg=./... $(PACKAGES) -args -test.gocoverdir=$(COVERAGE)/counters
+	go tool covdata percent -i=$(COVERAGE)/counters
+	go tool covdata textfmt -i=$(COVERAGE)/counters -o $(COVERAGE)/profile
+	go tool cover -html=$(COVERAGE)/profile -o $(COVERAGE)/index.html
+	@go tool cover -func=$(COVERAGE)/profile | tail -n 1
 
 lint: node_modules/.package-lock.json
 	@unformatted=$$(gofmt -l $$(git ls-files '*.go')); test -z "$$unformatted" || { echo "not gofmt-ed: $$unformatted"; exit 1; }
 	go vet ./...
 	GOOS=js GOARCH=wasm go vet ./wasm
 	$(STATICCHECK) ./...
+	cd internal/release && go vet ./... && $(STATICCHECK) ./...
 	npm run --silent lint
 	npm run --silent typecheck
 
@@ -51,7 +84,7 @@ node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund --loglevel=error
 
 dist: assets
-	go run ./internal/release -version $(VERSION)
+	go run -C internal/release . -version $(VERSION)
 
 bench: build
 	go test ./internal/test/bench -run '^$$' -bench . -skip Soak -benchtime 1x -timeout 30m
