@@ -14,7 +14,8 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -45,17 +46,17 @@ func (a *API) getPositions(w http.ResponseWriter, r *http.Request) (err error) {
 	if q.Limit, err = httpx.Int(r, "limit", 0, 0, math.MaxInt64); err != nil {
 		return err
 	}
-	format, err := trackfile.ParseFormat(cmp.Or(query.Get("format"), "json"))
+	format, err := formats.Parse(cmp.Or(query.Get("format"), "json"))
 	if err != nil {
 		return err
 	}
-	w.Header().Set("Content-Type", format.ContentType())
+	w.Header().Set("Content-Type", format.ContentType)
 	if httpx.Flag(r, "download") {
-		httpx.Attach(w, q.User+"-"+q.Device+format.Extension())
+		httpx.Attach(w, q.User+"-"+q.Device+format.Extension)
 	}
 	count, err := a.History.Export(r.Context(), w, q, format, history.ParseFields(query.Get("fields")), func(*track.Record) {})
 	if err == nil {
-		a.History.Queried(q, string(format), count)
+		a.History.Queried(q, format.Name, count)
 	}
 	return err
 }
@@ -70,7 +71,7 @@ func (a *API) postPositions(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	var batch []track.Position
-	err = trackfile.ReadRecords(body, func(p track.Position) error {
+	err = native.ReadRecords(body, func(p track.Position) error {
 		if batch = append(batch, p); len(batch) > ingest.MaxPost {
 			return ingest.ErrTooMany
 		}
@@ -153,7 +154,7 @@ func (a *API) getLast(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 		if record != nil {
-			list = append(list, trackfile.AppendRecord(nil, record, fields))
+			list = append(list, native.AppendRecord(nil, record, fields))
 			a.History.LastQueried(record)
 		}
 	}

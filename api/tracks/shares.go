@@ -12,7 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/share"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -102,7 +102,7 @@ func (a *API) showShared(w http.ResponseWriter, r *http.Request) error {
 			return err
 		} else if last != nil {
 			last.Extra = ""
-			shown["position"] = json.RawMessage(trackfile.AppendRecord(nil, last, liveFields))
+			shown["position"] = json.RawMessage(native.AppendRecord(nil, last, liveFields))
 		}
 		return httpx.JSON(w, http.StatusOK, shown)
 	}

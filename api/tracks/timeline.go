@@ -13,7 +13,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -159,5 +159,5 @@ func nearest(w http.ResponseWriter, q *query) error {
 	if err != nil {
 		return err
 	}
-	return httpx.JSON(w, http.StatusOK, json.RawMessage(trackfile.AppendRecord(nil, &record, nil)))
+	return httpx.JSON(w, http.StatusOK, json.RawMessage(native.AppendRecord(nil, &record, nil)))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 type convertCommand struct {
@@ -15,7 +16,7 @@ type convertCommand struct {
 }
 
 func (c *convertCommand) Run(env *environment) error {
-	format, err := trackfile.ParseFormat(c.Format)
+	format, err := formats.Parse(c.Format)
 	if err != nil {
 		return err
 	}
@@ -27,7 +28,7 @@ func (c *convertCommand) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
-	w, err := trackfile.NewWriter(env.stdout, format, fields)
+	w, err := formats.NewWriter(env.stdout, format, fields)
 	if err != nil {
 		return err
 	}
@@ -42,7 +43,7 @@ func (c *convertCommand) Run(env *environment) error {
 	}
 	var report trackfile.Report
 	var record track.Record
-	err = trackfile.Read(file, options, &report, func(p track.Position) error {
+	err = formats.Read(file, options, &report, func(p track.Position) error {
 		if err := env.ctx.Err(); err != nil {
 			return err
 		}

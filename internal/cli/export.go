@@ -12,6 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 type exportCommand struct {
@@ -39,7 +40,7 @@ func (c *exportCommand) Run(env *environment) (err error) {
 	} else if c.Out != "" {
 		return errors.New("--out is for --format rec; the other formats go to standard output")
 	}
-	format, err := trackfile.ParseFormat(c.Format)
+	format, err := formats.Parse(c.Format)
 	if err != nil {
 		return err
 	}
@@ -74,15 +75,15 @@ func (c *exportCommand) Run(env *environment) (err error) {
 }
 
 // chooseFields reads --fields. Call the result's See with each record, and then warnOfUnfilled.
-func chooseFields(format trackfile.Format, list string) ([]string, *trackfile.Unfilled, error) {
+func chooseFields(format trackfile.Format, list string) ([]string, *formats.Unfilled, error) {
 	fields := history.ParseFields(list)
-	if len(fields) > 0 && !format.TakesFields() {
-		return nil, nil, fmt.Errorf("--fields is for json, geojson, csv and xml, not for %s", format)
+	if len(fields) > 0 && !format.TakesFields {
+		return nil, nil, fmt.Errorf("--fields is for %s, not for %s", formats.NamesTakingFields(), format.Name)
 	}
-	return fields, &trackfile.Unfilled{Format: format, Fields: slices.Clone(fields)}, nil
+	return fields, &formats.Unfilled{Format: format, Fields: slices.Clone(fields)}, nil
 }
 
-func (env *environment) warnOfUnfilled(u *trackfile.Unfilled) {
+func (env *environment) warnOfUnfilled(u *formats.Unfilled) {
 	if len(u.Fields) > 0 {
 		env.warn("no position has %s; `--format json` without --fields shows the names", strings.Join(u.Fields, " or "))
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks/recorder"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 type importCommand struct {
@@ -185,7 +186,7 @@ func (a *app) importSource(env *environment, request imports.Request, s source, 
 	// A look first, so that a video on the card or a file without positions is not stored.
 	var report trackfile.Report
 	file := trackfile.File{Name: s.name, Reader: io.NewSectionReader(f, 0, s.size), Size: s.size}
-	if err := trackfile.Read(file, request.Options, &report, func(track.Position) error { return errHasPoints }); !errors.Is(err, errHasPoints) {
+	if err := formats.Read(file, request.Options, &report, func(track.Position) error { return errHasPoints }); !errors.Is(err, errHasPoints) {
 		return &report, err
 	}
 

@@ -25,7 +25,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
@@ -72,20 +72,20 @@ func (s *Simulation) Configure(c *config.Config, dir string) error {
 
 // Seed imports the car's past weeks and the rover's outing, as the cards of loggers.
 func (s *Simulation) Seed(ctx context.Context, jobs *imports.Service) error {
-	card := []byte(trackfile.LoggerHeader + "\n")
+	card := []byte(csvfile.LoggerHeader + "\n")
 	end := s.start.Add(-headStart - time.Hour).UnixMilli()
 	for p := range tracksim.History(tracksim.Options{Seed: 7, Start: s.start.AddDate(0, 0, -historyDays), Home: tour[0]}) {
 		if p.Time >= end {
 			break
 		}
-		card = trackfile.AppendLoggerRow(card, &p)
+		card = csvfile.AppendLoggerRow(card, &p)
 	}
 	if err := importCard(ctx, jobs, device, card); err != nil {
 		return err
 	}
-	card = []byte(trackfile.LoggerHeader + "\n")
+	card = []byte(csvfile.LoggerHeader + "\n")
 	for _, p := range slices.Concat(s.outing[:]...) {
-		card = trackfile.AppendLoggerRow(card, &p)
+		card = csvfile.AppendLoggerRow(card, &p)
 	}
 	return importCard(ctx, jobs, roverDevice, card)
 }

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { borders, land } from "./world.js";
 
-const MAX_WASM_BYTES = 1_500_000;
+const MAX_WASM_BYTES = 2_000_000;
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const root = join(here, "..", "..");

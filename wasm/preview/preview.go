@@ -14,6 +14,8 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 )
 
 // Request is the same for both passes, so that both see the same points.
@@ -73,7 +75,7 @@ func Scan(files []trackfile.File, r Request) ([]File, error) {
 	for i := range found {
 		f := &found[i]
 		s := scanner{file: f, calendar: days, sketch: &drawing, byDay: map[string]*Day{}}
-		err := trackfile.Read(files[f.Index], r.Options, &f.Report, s.add)
+		err := formats.Read(files[f.Index], r.Options, &f.Report, s.add)
 		s.closeDay()
 		if err != nil {
 			f.Error, f.Days = err.Error(), nil
@@ -140,10 +142,10 @@ func Write(w io.Writer, files []trackfile.File, r Request) (int, error) {
 	for _, day := range r.LeftOut {
 		leftOut[day] = true
 	}
-	out, written := trackfile.NewPointsWriter(w), 0
+	out, written := native.NewPointsWriter(w, nil), 0
 	var record track.Record
 	for _, f := range files {
-		err := trackfile.Read(f, r.Options, new(trackfile.Report), func(p track.Position) error {
+		err := formats.Read(f, r.Options, new(trackfile.Report), func(p track.Position) error {
 			if leftOut[days.day(p.Time)] {
 				return nil
 			}

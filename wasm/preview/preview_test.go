@@ -13,6 +13,8 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 	"github.com/wavetrail/wavetrail/wasm/preview"
 )
 
@@ -31,7 +33,7 @@ func northwards(start time.Time, lat float64, n int) (rows []string) {
 }
 
 func file(name string, rows ...string) trackfile.File {
-	text := trackfile.LoggerHeader + "\n" + strings.Join(rows, "")
+	text := csvfile.LoggerHeader + "\n" + strings.Join(rows, "")
 	return trackfile.File{Name: name, Reader: strings.NewReader(text), Size: int64(len(text))}
 }
 
@@ -121,7 +123,7 @@ func TestWriteLeavesOutTheViewersDays(t *testing.T) {
 		t.Fatal(err)
 	}
 	var times []int64
-	err = trackfile.Read(trackfile.File{Reader: &out}, trackfile.Options{}, new(trackfile.Report), func(p track.Position) error {
+	err = formats.Read(trackfile.File{Reader: &out}, trackfile.Options{}, new(trackfile.Report), func(p track.Position) error {
 		times = append(times, p.Time)
 		return nil
 	})

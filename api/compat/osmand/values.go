@@ -14,7 +14,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
 var kmhPer = map[string]float64{"ms": 3.6, "knots": 1.852, "kmh": 1, "mph": 1.609344}
@@ -91,7 +91,7 @@ func timeOr(text string, now time.Time) (int64, error) {
 	if i := strings.LastIndexByte(text, ' '); i > 0 && strings.Contains(text[:i], "T") {
 		text = text[:i] + "+" + text[i+1:]
 	}
-	ms, err := trackfile.ParseTime(text)
+	ms, err := scalar.ParseTime(text)
 	if err != nil {
 		return 0, fmt.Errorf("timestamp: %v", err)
 	}

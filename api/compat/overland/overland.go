@@ -15,7 +15,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 )
 
 // Limits of a batch. The app sends at most 1,000 entries, of one device.
@@ -45,8 +45,8 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 	}
 	positions, faults := map[string][]track.Position{}, map[string][]error{}
 	for _, feature := range features {
-		p, id, unusable := trackfile.OverlandFeature(feature)
-		if errors.Is(unusable, trackfile.ErrNotPosition) {
+		p, id, unusable := jsonfile.OverlandFeature(feature)
+		if errors.Is(unusable, jsonfile.ErrNotPosition) {
 			continue
 		}
 		device, err := name.Clean("device", cmp.Or(viewer.Device, query.Get("device"), id, "overland"))

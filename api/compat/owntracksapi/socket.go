@@ -12,7 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -97,7 +97,7 @@ func (s *lastSocket) Frame(ctx context.Context, socket *live.Socket, f *live.Fra
 	}
 	if lat, lon := place(message); lat != nil {
 		latE7, lonE7, _ := track.Coordinates(*lat, *lon) // place has checked them
-		message = message.With("ghash", owntracks.Quote(trackfile.Geohash(latE7, lonE7, owntracks.GeohashLength)))
+		message = message.With("ghash", owntracks.Quote(native.Geohash(latE7, lonE7, owntracks.GeohashLength)))
 	}
 	return push(socket, owntracks.Sign(message, d.User, d.Name))
 }

@@ -18,7 +18,7 @@ import (
 	_ "modernc.org/sqlite"
 
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
@@ -36,9 +36,9 @@ func card(b *testing.B, rows int) string {
 	f := must(os.Create(filepath.Join(b.TempDir(), "track.csv")))
 	defer f.Close()
 	w := bufio.NewWriter(f)
-	w.WriteString(trackfile.LoggerHeader + "\n")
+	w.WriteString(csvfile.LoggerHeader + "\n")
 	for p := range tracksim.First(rows, tracksim.Options{Seed: 1, SpikeEvery: 20_000}) {
-		w.Write(trackfile.AppendLoggerRow(w.AvailableBuffer(), &p))
+		w.Write(csvfile.AppendLoggerRow(w.AvailableBuffer(), &p))
 	}
 	must(0, w.Flush())
 	return f.Name()

@@ -16,10 +16,10 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/radio/radiosim"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 )
 
-const header = trackfile.LoggerHeader + "\n"
+const header = csvfile.LoggerHeader + "\n"
 
 var noon = time.Date(2025, 6, 15, 12, 0, 0, 0, time.UTC)
 

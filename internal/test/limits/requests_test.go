@@ -16,7 +16,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/share"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )
@@ -83,8 +83,8 @@ func csvCells(s site) {
 		return repeat("note%d,", "", padding) + "time,lat,lon\n" + strings.Repeat("x,", padding) + "2025-06-15T14:00:00Z,47.1,8.5\n"
 	}
 	const request = "POST /api/v1/imports?wait=1&device=wide"
-	s.want(request, file(trackfile.MaxColumns-3), 200, `"added":1`)
-	s.want(request, file(trackfile.MaxColumns), 422, "")
+	s.want(request, file(csvfile.MaxColumns-3), 200, `"added":1`)
+	s.want(request, file(csvfile.MaxColumns), 422, "")
 }
 
 // quotedLines has a note whose lines are bad rows, so the counts tell how it was

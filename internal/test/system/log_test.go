@@ -15,10 +15,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 )
 
-const cardHeader = trackfile.LoggerHeader + "\n"
+const cardHeader = csvfile.LoggerHeader + "\n"
 
 var cardStart = time.Date(2025, 7, 31, 23, 59, 58, 0, time.UTC)
 

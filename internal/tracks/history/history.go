@@ -17,6 +17,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/towns"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -63,13 +64,13 @@ func (s *Service) Place(r *track.Record) { r.Address, r.CountryCode = s.Towns.Ne
 // Export writes what q selects in a format, and returns how many records that
 // was. each is shown every record.
 func (s *Service) Export(ctx context.Context, out io.Writer, q Query, format trackfile.Format, fields []string, each func(*track.Record)) (count int, err error) {
-	w, err := trackfile.NewWriter(out, format, fields)
+	w, err := formats.NewWriter(out, format, fields)
 	if err != nil {
 		return 0, err
 	}
 	// The place list is not loaded for an answer that has no room for places.
 	withPlaces := slices.Contains(fields, "address") || slices.Contains(fields, "country_code") ||
-		len(fields) == 0 && (format == trackfile.JSON || format == trackfile.GeoJSON || format == trackfile.XML)
+		len(fields) == 0 && format.HasAddress
 	for record, err := range s.Records(ctx, q) {
 		if err != nil {
 			return count, err

@@ -13,6 +13,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
 )
@@ -114,7 +115,7 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 	}
 	options, done := job.Options, job.Added+job.Known
 	options.Now = job.Created
-	err = trackfile.Read(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
+	err = formats.Read(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
 		if done > 0 {
 			done--
 			return ctx.Err()

@@ -11,7 +11,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/towns"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -146,9 +146,9 @@ func positionEvent(kind string, d storage.Device, p *track.Position, towns *town
 	if towns != nil {
 		record.Address, record.CountryCode = towns.Nearest(p.Lat, p.Lon)
 	}
-	data := trackfile.AppendRecord(make([]byte, 0, 512), record, eventFields)
+	data := native.AppendRecord(make([]byte, 0, 512), record, eventFields)
 	data = append(data[:len(data)-1], `,"position":`...)
-	data = append(trackfile.AppendRecord(data, record, nil), '}')
+	data = append(native.AppendRecord(data, record, nil), '}')
 	return storage.Event{Kind: kind, User: d.User, Device: d.Name, Data: data}
 }
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 )
 
 const (
@@ -85,7 +85,7 @@ func (d *Describer) Append(dst []byte, p *track.Position) []byte {
 		length = int(min(max(n, 1), 12))
 	}
 	if lacks("ghash") {
-		dst = append(append(append(dst, '"'), trackfile.Geohash(p.Lat, p.Lon, length)...), '"')
+		dst = append(append(append(dst, '"'), native.Geohash(p.Lat, p.Lon, length)...), '"')
 	}
 	if d.withReceived && lacks("isorcv") {
 		dst = append(d.utc.append(dst, seconds, 'T'), 'Z', '"')

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/storage/messages"
 )
 
@@ -68,7 +68,7 @@ func location(o Object, payload []byte, arrival int64) (track.Position, error) {
 	if tst, _ := o.Number("tst"); tst >= track.MaxTime/1000 {
 		return track.Position{}, fmt.Errorf("the tst %.30s is after 2099: it must be in seconds, not milliseconds", o.Text("tst"))
 	}
-	return trackfile.ParseOwnTracks(payload, arrival)
+	return jsonfile.ParseOwnTracks(payload, arrival)
 }
 
 // compact is the comma-separated location of small trackers: tid, hex tst, t,
@@ -97,7 +97,7 @@ func expand(payload []byte) []byte {
 // AppendLocation appends the position as a message. Readings for which
 // OwnTracks has no key go under their own names.
 func AppendLocation(dst []byte, p *track.Position) []byte {
-	dst = trackfile.AppendOwnTracks(dst, p)
+	dst = jsonfile.AppendOwnTracks(dst, p)
 	add := func(key string, m track.Measure) {
 		if m.Known() && !strings.Contains(p.Extra, key) {
 			dst[len(dst)-1] = ','

@@ -2,13 +2,13 @@ package trackfile
 
 import (
 	"bufio"
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
 // Limits of an archive, over all of its levels.
@@ -22,37 +22,13 @@ const (
 	MaxExpanded   = 64 << 30 // bytes
 )
 
-func containerOf(head []byte) string {
-	switch {
-	case bytes.HasPrefix(head, []byte("\x1F\x8B")):
-		return "gzip"
-	case bytes.HasPrefix(head, []byte(zipMemberMagic)), bytes.HasPrefix(head, []byte(zipEndMagic)):
-		return "zip"
-	case isTar(head):
-		return "tar"
-	}
-	return ""
-}
-
-// container reads an archive from in, which buffers raw.
-func (run *reading) container(kind, name string, raw io.Reader, in *bufio.Reader, depth int) error {
-	a := &archive{reading: run, FileReport: FileReport{Name: name, Format: kind}, depth: depth}
+// unpack reads an archive from in, which buffers raw.
+func (run *readCall) unpack(format *Format, name string, raw io.Reader, in *bufio.Reader, depth int) error {
+	a := &Archive{readCall: run, FileReport: FileReport{Name: name, Format: format.Name}, raw: raw, depth: depth}
 	if depth > MaxNesting {
 		return run.refuse(a.FileReport, fmt.Errorf("archives are nested deeper than the limit of %d", MaxNesting))
 	}
-	var err error
-	switch kind {
-	case "gzip":
-		z, err := gzip.NewReader(in)
-		if err != nil {
-			return run.refuse(a.FileReport, errors.New("the gzip header is damaged or cut short"))
-		}
-		return run.file(name, &unpacker{run: run, r: z}, depth)
-	case "zip":
-		err = a.zip(raw, in)
-	case "tar":
-		err = a.tar(in)
-	}
+	err := format.Unpack(a, in)
 	switch {
 	case a.failure != nil:
 		return a.failure
@@ -66,10 +42,14 @@ func (run *reading) container(kind, name string, raw io.Reader, in *bufio.Reader
 	return run.refuse(a.FileReport, errors.New("the archive holds no track"))
 }
 
-// unpacker reads a decompressor within the limits, and turns an early end into
-// a plain one, so that what came before it is kept.
+// Limit returns a reader of a decompressor that keeps to the limits. It turns an
+// early end into io.EOF, so that what came before it is kept.
+func (a *Archive) Limit(decompressor io.Reader) io.Reader {
+	return &unpacker{run: a.readCall, r: decompressor}
+}
+
 type unpacker struct {
-	run *reading
+	run *readCall
 	r   io.Reader
 	err error
 }
@@ -87,10 +67,10 @@ func (u *unpacker) Read(b []byte) (int, error) {
 	}
 	switch {
 	case run.expanded > min(FreeExpansion+packed*MaxExpansion, MaxExpanded):
-		run.stop = fault.New(fault.Unreadable, "the archive unpacks to more than the limit of %d times its size or %d GB; unpack it first", MaxExpansion, MaxExpanded>>30)
-		u.err = run.stop
+		run.Stop = fault.New(fault.Unreadable, "the archive unpacks to more than the limit of %d times its size or %d GB; unpack it first", MaxExpansion, MaxExpanded>>30)
+		u.err = run.Stop
 	case err == io.ErrUnexpectedEOF || err == gzip.ErrHeader:
-		run.cut, u.err = true, io.EOF
+		run.Cut, u.err = true, io.EOF
 	case err != nil && err != io.EOF:
 		u.err = fmt.Errorf("the compressed data is damaged: %w", err)
 	default:
@@ -99,32 +79,48 @@ func (u *unpacker) Read(b []byte) (int, error) {
 	return n, u.err
 }
 
-// archive is a zip or tar being read.
-type archive struct {
-	*reading
+// Archive is an archive being read. A format's Unpack hands it the members.
+type Archive struct {
+	*readCall
 	FileReport
+	raw     io.Reader
 	depth   int
 	tracks  int
 	refusal error // of the first member that is not a track, or the first question
 	failure error // of a member that is one
 }
 
-// member reads one entry from r, unless err kept it from being opened, and
+// Seekable returns the archive for random access, or nil if it is a stream.
+func (a *Archive) Seekable() *io.SectionReader {
+	file, ok := a.raw.(source)
+	if !ok || !file.seekable() {
+		return nil
+	}
+	return io.NewSectionReader(file, 0, a.size)
+}
+
+// OnlyMember reads the content of a compressed file, under the file's own name.
+func (a *Archive) OnlyMember(r io.Reader) {
+	a.failure = a.file(a.Name, r, a.depth)
+	a.tracks++
+}
+
+// Member reads one entry from r, unless err kept it from being opened, and
 // reports whether to go on. Only a track that cannot be read in full fails the
 // archive.
-func (a *archive) member(name string, isFile bool, r io.Reader, err error) bool {
+func (a *Archive) Member(name string, isFile bool, r io.Reader, err error) bool {
 	if a.members++; a.members > MaxMembers {
-		a.stop = fault.New(fault.Unreadable, "%s: the archive has more members than the limit of %d", a.Name, MaxMembers)
+		a.Stop = fault.New(fault.Unreadable, "%s: the archive has more members than the limit of %d", a.Name, MaxMembers)
 	} else if what := foreignZip(name); what != "" {
-		a.failure = a.refuse(a.FileReport, notTrack(what))
+		a.failure = a.refuse(a.FileReport, NotTrack(what))
 	}
-	if a.stop != nil || a.failure != nil {
+	if a.Stop != nil || a.failure != nil {
 		return false
 	}
 	if !isFile || Ignored(name) {
 		return true
 	}
-	name = a.Name + "/" + toUTF8([]byte(name))
+	name = a.Name + "/" + scalar.ToUTF8([]byte(name))
 	before := a.report.Points
 	if err != nil {
 		err = a.refuse(FileReport{Name: name}, err)
@@ -135,7 +131,7 @@ func (a *archive) member(name string, isFile bool, r io.Reader, err error) bool 
 	switch {
 	case err == nil:
 		a.tracks++
-	case a.stop != nil, a.report.Points > before, asked && question.Code == "date_order":
+	case a.Stop != nil, a.report.Points > before, asked && question.Code == "date_order":
 		a.failure = err
 	case a.refusal == nil, asked && !errors.As(a.refusal, &question):
 		a.refusal = err
@@ -143,8 +139,8 @@ func (a *archive) member(name string, isFile bool, r io.Reader, err error) bool 
 	return a.failure == nil
 }
 
-// lostEnd turns the early end of an archive into a notice.
-func (a *archive) lostEnd(err error) error {
+// NoteEarlyEnd turns the early end of an archive into a notice.
+func (a *Archive) NoteEarlyEnd(err error) error {
 	if err != io.EOF && err != io.ErrUnexpectedEOF {
 		return err
 	}

@@ -7,27 +7,7 @@ import (
 	"unicode/utf8"
 )
 
-const byteOrderMark = "\uFEFF"
-
-// windows1252 is what the bytes 0x80 to 0x9F mean. The rest is Latin-1.
-var windows1252 = []rune("€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ")
-
-// toUTF8 reads text that is not UTF-8 as Windows-1252. Numbers and times are the
-// same in all legacy code pages, so only names depend on that.
-func toUTF8(b []byte) string {
-	if utf8.Valid(b) {
-		return string(b)
-	}
-	text := make([]byte, 0, 2*len(b))
-	for _, c := range b {
-		r := rune(c)
-		if c&0xE0 == 0x80 {
-			r = windows1252[c-0x80]
-		}
-		text = utf8.AppendRune(text, r)
-	}
-	return string(text)
-}
+const ByteOrderMark = "\uFEFF"
 
 // decodeText drops byte-order marks, and converts UTF-16 and UTF-32 to UTF-8.
 func decodeText(r *bufio.Reader) *bufio.Reader {
@@ -46,7 +26,7 @@ func decodeText(r *bufio.Reader) *bufio.Reader {
 	if wide != nil {
 		r = bufio.NewReaderSize(wide, r.Size())
 	}
-	for mark, _ := r.Peek(3); string(mark) == byteOrderMark; mark, _ = r.Peek(3) {
+	for mark, _ := r.Peek(3); string(mark) == ByteOrderMark; mark, _ = r.Peek(3) {
 		_, _ = r.Discard(3) // cannot fail after Peek
 	}
 	return r

@@ -2,12 +2,11 @@ package trackfile
 
 import (
 	"bytes"
-	"strings"
 )
 
 const (
-	saveAsCSV   = "; save it as CSV"
-	exportAsGPX = "; export it as GPX"
+	SaveAsCSV   = "; save it as CSV"
+	ExportAsGPX = "; export it as GPX"
 )
 
 // signatures name the files that people mistake for tracks.
@@ -25,10 +24,10 @@ var signatures = []struct {
 	{0, "ID3\x03", "an MP3 file"},
 	{0, "ID3\x04", "an MP3 file"},
 	{4, "ftyp", "a video or a photo"},
-	{8, ".FIT", "a Garmin FIT file" + exportAsGPX},
-	{0, "\x00\x00\x27\x0A", "a shapefile" + exportAsGPX},
+	{8, ".FIT", "a Garmin FIT file" + ExportAsGPX},
+	{0, "\x00\x00\x27\x0A", "a shapefile" + ExportAsGPX},
 	{0, "SQLite format 3", "an SQLite database"},
-	{0, "\xD0\xCF\x11\xE0", "an Excel workbook or another Office file" + saveAsCSV},
+	{0, "\xD0\xCF\x11\xE0", "an Excel workbook or another Office file" + SaveAsCSV},
 	{0, "{\\rtf", "a rich text document; save it as plain text"},
 	{0, "7z\xBC\xAF", "a 7-Zip archive; unpack it first"},
 	{0, "Rar!", "a RAR archive; unpack it first"},
@@ -53,52 +52,13 @@ func foreignFile(head []byte) string {
 func foreignZip(member string) string {
 	switch member {
 	case "xl/workbook.xml":
-		return "an Excel workbook" + saveAsCSV
+		return "an Excel workbook" + SaveAsCSV
 	case "word/document.xml":
 		return "a Word document"
 	case "content.xml":
-		return "an OpenDocument spreadsheet or text" + saveAsCSV
+		return "an OpenDocument spreadsheet or text" + SaveAsCSV
 	case "doc.kml":
-		return "a KMZ file" + exportAsGPX
+		return "a KMZ file" + ExportAsGPX
 	}
 	return ""
-}
-
-// foreignXML names an XML document by its root element.
-func foreignXML(root []byte) string {
-	switch strings.ToLower(string(root)) {
-	case "html", "head", "body":
-		return "a web page"
-	case "kml":
-		return "a KML file" + exportAsGPX
-	case "trainingcenterdatabase":
-		return "a TCX file" + exportAsGPX
-	case "svg":
-		return "an SVG image"
-	case "workbook":
-		return "an Excel workbook" + saveAsCSV
-	}
-	return "XML with the root element " + excerpt(root)
-}
-
-// foreignText names lines that are no table of numbers.
-func foreignText(lines [][]byte) string {
-	text := bytes.Join(lines, []byte("\n"))
-	control := 0
-	for _, c := range text {
-		if c < ' ' && c != '\t' && c != '\n' {
-			control++
-		}
-	}
-	switch {
-	case control*50 > len(text):
-		return "binary data"
-	case bytes.Contains(text, []byte("DX de ")):
-		return "a log of radio spots"
-	case bytes.Contains(bytes.ToUpper(text), []byte("<EOR>")):
-		return "an ADIF radio log"
-	case bytes.Contains(text, []byte("GSV,")), bytes.Contains(text, []byte("!AIVDM,")):
-		return "NMEA with no RMC, GGA or GLL sentence"
-	}
-	return "text with no table of times and coordinates"
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"path"
 	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
 // Ignored reports whether a path inside a card or archive is the logger's
@@ -30,7 +32,7 @@ func CompareNames(a, b string) int {
 	stem := func(name string) string { return strings.ToLower(strings.TrimSuffix(name, path.Ext(name))) }
 	x, y := stem(a), stem(b)
 	for x != "" && y != "" {
-		m, n := countDigits(x), countDigits(y)
+		m, n := scalar.CountDigits(x), scalar.CountDigits(y)
 		order := 0
 		if m > 0 && n > 0 {
 			u, v := strings.TrimLeft(x[:m], "0"), strings.TrimLeft(y[:n], "0")

@@ -1,6 +1,9 @@
-// Package trackfile reads the track files that people bring and writes the
-// ones they take away. Everything streams. The package is pure (no SQL, network
-// or wall clock), so the browser, the shell and the server share it.
+// Package trackfile is the core of reading and writing track files: the options,
+// the report, and what the readers and writers of all formats share. Each family
+// of formats is a package beneath it, and package formats lists them all.
+//
+// Everything streams. These packages are pure (no SQL, network or wall clock),
+// so the browser, the shell and the server share them.
 package trackfile
 
 import (
@@ -9,9 +12,11 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
-// Options settle what a file does not say. The zero value assumes nothing.
+// Options supply what a file does not say. The zero value assumes nothing.
 type Options struct {
 	// Timezone is the IANA name or offset of times that carry no zone.
 	Timezone string `json:"timezone,omitempty"`
@@ -32,16 +37,24 @@ type Options struct {
 
 // The values that Options take.
 var (
-	Meanings = []string{
-		"ignore", "timestamp", "date", "time", "milliseconds", "latitude", "longitude", "coordinates", "lon_lat",
-		"north_south", "east_west", "speed", "altitude", "course", "satellites", "hdop", "fix_quality",
-		"accuracy", "battery", "tracker_id", "valid", "speed_unit", "altitude_unit", "timezone",
-		"year", "month", "day", "hour", "minute", "second",
-	}
+	Meanings = slices.Concat(
+		[]string{"ignore", "timestamp", "date", "time", "milliseconds"},
+		[]string{"latitude", "longitude", "coordinates", "lon_lat", "north_south", "east_west"},
+		readingMeanings(),
+		[]string{"tracker_id", "valid", "speed_unit", "altitude_unit", "timezone"},
+		[]string{"year", "month", "day", "hour", "minute", "second"},
+	)
 	SpeedUnits    = []string{"kmh", "ms", "mph", "knots", "mh"}
 	AltitudeUnits = []string{"m", "ft"}
 	DateOrders    = []string{"dmy", "mdy", "ymd"}
 )
+
+func readingMeanings() (meanings []string) {
+	for _, r := range track.Readings {
+		meanings = append(meanings, r.Meaning)
+	}
+	return meanings
+}
 
 // Validate returns a fault.Invalid that names an unusable option.
 func (o Options) Validate() error {
@@ -73,7 +86,7 @@ func (o Options) zone() (*time.Location, error) {
 	if o.Timezone == "" {
 		return nil, nil
 	}
-	if seconds, ok := parseZone([]byte(o.Timezone)); ok {
+	if seconds, ok := scalar.ParseZone([]byte(o.Timezone)); ok {
 		return time.FixedZone(o.Timezone, seconds), nil
 	}
 	zone, err := time.LoadLocation(o.Timezone)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
 // File is something to read. If Reader is also an io.ReaderAt and Size is set,
@@ -21,49 +22,50 @@ type File struct {
 	Size   int64
 }
 
-// reading is one call of Read.
-type reading struct {
-	options      Options
-	zone         *time.Location
+// readCall is one call of Read.
+type readCall struct {
+	formats      []Format
+	Options      Options
+	Zone         *time.Location
 	rolledBefore int64
 	report       *Report
 	yield        func(track.Position) error
-	stop         error // from yield, the caller's reader or a limit: it ends all members
+	Stop         error // from yield, the caller's reader or a limit: it ends all members
 
 	size, consumed, expanded int64 // bytes of the file, read from it, and unpacked
 	members                  int
-	cut                      bool // the compressed stream being read ended early
+	Cut                      bool // the compressed stream being read ended early
 }
 
-// Read recognises a file by its content, yields its valid positions in file
+// Read recognises a file among formats by its content, yields its valid positions in file
 // order and adds to r. It refuses a file with fault.Unreadable, which wraps a
-// *Question where an option would settle it. Errors of yield and of the file's
+// *Question where an option would make it readable. Errors of yield and of the file's
 // reader come back unchanged. Points may have been yielded before an error.
-func Read(f File, o Options, r *Report, yield func(track.Position) error) error {
+func Read(formats []Format, f File, o Options, r *Report, yield func(track.Position) error) error {
 	if err := o.Validate(); err != nil {
 		return err
 	}
 	zone, _ := o.zone()
-	run := &reading{
-		options: o, zone: zone, report: r, yield: yield, size: f.Size,
-		rolledBefore: cmp.Or(o.Now, defaultNow) + msPerDay - rollover,
+	run := &readCall{
+		Options: o, Zone: zone, report: r, yield: yield, size: f.Size, formats: formats,
+		rolledBefore: cmp.Or(o.Now, defaultNow) + scalar.MillisPerDay - rollover,
 	}
 	err := run.file(f.Name, source{run, f.Reader}, 0)
-	if run.stop != nil {
-		return run.stop
+	if run.Stop != nil {
+		return run.Stop
 	}
 	return fault.Wrap(fault.Unreadable, err)
 }
 
 // source is the caller's reader. Its failure is not the file's fault.
 type source struct {
-	run *reading
+	run *readCall
 	r   io.Reader
 }
 
 func (s source) Read(b []byte) (int, error) {
-	if s.run.stop != nil {
-		return 0, s.run.stop
+	if s.run.Stop != nil {
+		return 0, s.run.Stop
 	}
 	return s.count(s.r.Read(b))
 }
@@ -74,7 +76,7 @@ func (s source) ReadAt(b []byte, offset int64) (int, error) {
 
 func (s source) count(n int, err error) (int, error) {
 	if s.run.consumed += int64(n); err != nil && err != io.EOF {
-		s.run.stop = err
+		s.run.Stop = err
 	}
 	return n, err
 }
@@ -90,24 +92,30 @@ func (s source) seekable() bool {
 }
 
 // file reads one file or member, inside depth archives.
-func (run *reading) file(name string, r io.Reader, depth int) error {
-	in := bufio.NewReaderSize(r, bufferSize)
-	head, _ := in.Peek(1024)
-	if kind := containerOf(head); kind != "" {
-		return run.container(kind, name, r, in, depth+1)
+func (run *readCall) file(name string, r io.Reader, depth int) error {
+	in := bufio.NewReaderSize(r, BufferSize)
+	head, _ := in.Peek(BufferSize)
+	format := run.find(func(f *Format) bool { return f.MatchBytes != nil && f.MatchBytes(head) })
+	if format != nil && format.Unpack != nil {
+		return run.unpack(format, name, r, in, depth+1)
 	}
-	if what := foreignFile(head); what != "" {
-		return run.refuse(FileReport{Name: name}, notTrack(what))
+	if what := foreignFile(head); what != "" && format == nil {
+		return run.refuse(FileReport{Name: name}, NotTrack(what))
 	}
-	s := &sink{reading: run, FileReport: FileReport{Name: name}}
+	s := &Sink{readCall: run, FileReport: FileReport{Name: name}, Line: func() int { return 0 }}
 	skips, notices := len(run.report.Skips), len(run.report.Notices)
-	err := readText(s, decodeText(in))
+	var err error
+	if format != nil {
+		err = format.Read(s, in)
+	} else {
+		err = run.readText(s, decodeText(in))
+	}
 	if err == nil && s.Points == 0 && s.damage != nil {
 		err = fmt.Errorf("no point could be read; line %d: %s", s.damage.Line, s.damage.Reason)
 	}
 	if err == nil {
-		if run.cut {
-			s.cutShort()
+		if run.Cut {
+			s.NoteCutShort()
 		}
 		run.report.Files = append(run.report.Files, s.FileReport)
 		return nil
@@ -120,7 +128,7 @@ func (run *reading) file(name string, r io.Reader, depth int) error {
 }
 
 // refuse lists the file with its error, and returns the error under its name.
-func (run *reading) refuse(f FileReport, err error) error {
+func (run *readCall) refuse(f FileReport, err error) error {
 	f.Error = err.Error()
 	run.report.Files = append(run.report.Files, f)
 	if f.Name == "" {
@@ -129,39 +137,35 @@ func (run *reading) refuse(f FileReport, err error) error {
 	return fmt.Errorf("%s: %w", f.Name, err)
 }
 
-func notTrack(what string) error { return errors.New("this is not a track: it seems to be " + what) }
+// NotTrack returns the refusal of a file that is something else, such as "a PDF document".
+func NotTrack(what string) error { return errors.New("this is not a track: it seems to be " + what) }
 
-// readText chooses the reader of a text format.
-func readText(s *sink, in *bufio.Reader) error {
-	head, _ := in.Peek(bufferSize)
-	start := bytes.TrimSpace(trimFiller(head))
-	if len(start) > 0 {
-		next := bytes.TrimSpace(start[1:])
-		opens := func(among string) bool { return len(next) == 0 || bytes.IndexByte([]byte(among), next[0]) >= 0 }
-		switch {
-		case start[0] == '{' && opens(`"}`), start[0] == '[' && opens(`{["]`):
-			return readJSON(s, in)
-		case start[0] == '<' && (opens("?!") || isLetter(start[1])):
-			return readXML(s, in)
+// find returns the first format that matches, or nil.
+func (run *readCall) find(matches func(*Format) bool) *Format {
+	for i := range run.formats {
+		if matches(&run.formats[i]) {
+			return &run.formats[i]
 		}
 	}
+	return nil
+}
+
+// readText chooses a text format and reads it.
+func (run *readCall) readText(s *Sink, in *bufio.Reader) error {
+	head, _ := in.Peek(BufferSize)
+	head = bytes.TrimSpace(TrimFiller(head))
+	format := run.find(func(f *Format) bool { return f.MatchText != nil && f.MatchText(head) })
+	if format != nil {
+		return format.Read(s, in)
+	}
 	l := newLines(in)
-	s.line = func() int { return l.number }
-	read := readCSV
-	l.peek(bufferSize, func(line []byte) bool {
-		if string(line) == LoggerHeader {
-			return false
-		}
-		if _, _, payload, err := ParseRecLine(line); err == nil && bytes.HasPrefix(payload, []byte("{")) {
-			read = readRec
-		} else if _, cells, _ := new(NMEA).split(line); cells != nil {
-			read = readNMEA
-		} else if string(line) == pointsHeader {
-			read = readPoints
-		} else {
-			return true
-		}
-		return false
+	s.Line = func() int { return l.Number }
+	l.Peek(BufferSize, func(line []byte) bool {
+		format = run.find(func(f *Format) bool { return f.MatchLine != nil && f.MatchLine(line) })
+		return format == nil
 	})
-	return read(s, l)
+	if format == nil {
+		format = run.find(func(f *Format) bool { return f.Fallback })
+	}
+	return format.ReadLines(s, l)
 }

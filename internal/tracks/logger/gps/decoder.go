@@ -6,7 +6,7 @@ import (
 	"regexp"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/nmea"
 )
 
 const (
@@ -36,7 +36,7 @@ type decoder struct {
 	counts *Counts
 	yield  func(track.Position) error
 
-	nmea     trackfile.NMEA
+	nmea     nmea.Decoder
 	sentence []byte
 	lines    int64 // that have ended
 	afterCR  bool

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 // drawFix draws a fix that a row holds exactly.
@@ -67,7 +68,7 @@ func TestPowerCutAtEveryByte(t *testing.T) {
 			var got []track.Position
 			for _, name := range slices.SortedFunc(maps.Keys(c.files), trackfile.CompareNames) {
 				file := trackfile.File{Name: name, Reader: strings.NewReader(c.files[name])}
-				err := trackfile.Read(file, trackfile.Options{}, &trackfile.Report{}, func(p track.Position) error {
+				err := formats.Read(file, trackfile.Options{}, &trackfile.Report{}, func(p track.Position) error {
 					got = append(got, p)
 					return nil
 				})

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 )
 
 const (
@@ -127,7 +127,7 @@ func (w *Writer) begin(oldMarker string) error {
 		}
 	}
 	if w.size == 0 {
-		if err := w.append([]byte(trackfile.LoggerHeader + "\n")); err != nil {
+		if err := w.append([]byte(csvfile.LoggerHeader + "\n")); err != nil {
 			return err
 		}
 	}
@@ -158,7 +158,7 @@ func (w *Writer) Write(p track.Position) error {
 	}
 	p.Time -= p.Time % 1000
 	p.Lat, p.Lon = sixDecimals(p.Lat), sixDecimals(p.Lon)
-	w.row = trackfile.AppendLoggerRow(w.row[:0], &p)
+	w.row = csvfile.AppendLoggerRow(w.row[:0], &p)
 	return w.append(w.row)
 }
 

@@ -18,7 +18,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/messages"
 )
@@ -129,7 +129,7 @@ func (s *Store) writeLast(ctx context.Context, t tree, f folder, d storage.Devic
 	if err != nil || !found {
 		return err
 	}
-	message := owntracks.Locate(f.user, f.device, &p).With("ghash", owntracks.Quote(trackfile.Geohash(p.Lat, p.Lon, owntracks.GeohashLength)))
+	message := owntracks.Locate(f.user, f.device, &p).With("ghash", owntracks.Quote(native.Geohash(p.Lat, p.Lon, owntracks.GeohashLength)))
 	return t.replace(f.file("last", ".json"), append(message.JSON(), '\n'))
 }
 

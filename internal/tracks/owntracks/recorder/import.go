@@ -17,6 +17,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/messages"
 )
@@ -156,7 +157,7 @@ func (im *Import) log(ctx context.Context, d storage.Device, name string) error 
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
-		stamp, tag, payload, err := trackfile.ParseRecLine(line)
+		stamp, tag, payload, err := jsonfile.ParseRecLine(line)
 		if err != nil {
 			im.skip(name, number, err)
 			continue
@@ -168,7 +169,7 @@ func (im *Import) log(ctx context.Context, d storage.Device, name string) error 
 			o, err := owntracks.ParseObject(nil, payload)
 			location := o.Text("_type") == "location"
 			if location && !located {
-				_, err = trackfile.ParseOwnTracks(payload, stamp)
+				_, err = jsonfile.ParseOwnTracks(payload, stamp)
 				located = err == nil
 			}
 			if err != nil {

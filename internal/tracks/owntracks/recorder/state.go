@@ -17,7 +17,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -138,7 +138,7 @@ func (im *Import) last(ctx context.Context, d storage.Device, name string) error
 	if o == nil {
 		return nil
 	}
-	p, err := trackfile.ParseOwnTracks(o.Without(owntracks.Annotations...).JSON(), 0)
+	p, err := jsonfile.ParseOwnTracks(o.Without(owntracks.Annotations...).JSON(), 0)
 	if err != nil {
 		im.skip(name, 1, err)
 		return nil

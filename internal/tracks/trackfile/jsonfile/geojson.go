@@ -1,0 +1,241 @@
+package jsonfile
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/pointkeys"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
+)
+
+// MaxLinePoints is the most points of one GeoJSON line. Its coordinates and its
+// times are separate arrays, so both are held, at about 7 bytes a point.
+const MaxLinePoints = 20_000_000
+
+var (
+	ErrLineSize = fmt.Errorf("a line has more points than the limit of %d", MaxLinePoints)
+	errNoTimes  = errors.New("the line has no times (coordTimes), so it is a route and not a history")
+)
+
+// unreadable stands in a series for a value that could not be parsed.
+const unreadable = math.MinInt32
+
+// series is a queue of numbers that are close to their neighbours.
+type series struct {
+	steps      []byte
+	Count, pos int
+	in, out    int64
+}
+
+func (s *series) push(n int64) {
+	s.steps, s.in = binary.AppendVarint(s.steps, n-s.in), n
+	s.Count++
+}
+
+func (s *series) pop() int64 {
+	step, size := binary.Varint(s.steps[s.pos:])
+	s.pos += size
+	s.out += step
+	return s.out
+}
+
+// feature is the GeoJSON feature being read.
+type feature struct {
+	isFeature        bool // it has a geometry or properties
+	kind             []byte
+	lats, lons, Alts series
+	times            series
+	lastTimeIsNumber bool
+	placeErr         error // why the first unreadable place is so
+	timeErr          error
+	props, others    []byte // unclosed objects of the members that are not streamed
+	shape, lon       []byte
+}
+
+func (f *feature) reset() {
+	empty := func(s series) series { return series{steps: s.steps[:0]} }
+	*f = feature{
+		lats: empty(f.lats), lons: empty(f.lons), Alts: empty(f.Alts), times: empty(f.times),
+		props: f.props[:0], others: f.others[:0], shape: f.shape[:0], lon: f.lon,
+	}
+}
+
+func (j *Reader) geometry() error {
+	f := &j.Feature
+	if f.isFeature = true; j.D.PeekKind() != '{' {
+		_, err := j.D.Value()
+		return err
+	}
+	err := j.members(&f.shape, func(name []byte, kind jsontext.Kind) (bool, error) {
+		if string(name) != "coordinates" || kind != '[' {
+			return false, nil
+		}
+		return true, j.Coordinates()
+	})
+	f.kind = rawjson.Unquote(rawjson.Lookup(f.shape, "type"))
+	return err
+}
+
+// Coordinates reads one position, or arrays of them to any depth.
+func (j *Reader) Coordinates() error {
+	f := &j.Feature
+	var p track.Position
+	fault, index := errNoPlace, 0
+	err := j.each(func() error {
+		if j.D.PeekKind() == '[' {
+			return j.Coordinates()
+		}
+		value, err := j.D.Value()
+		switch index++; index {
+		case 1:
+			f.lon = append(f.lon[:0], rawjson.Unquote(value)...)
+		case 2:
+			fault = scalar.ParsePlace(&p, rawjson.Unquote(value), f.lon)
+		case 3:
+			p.Altitude, _ = scalar.ParseMeasure(rawjson.Unquote(value), 1)
+		}
+		return err
+	})
+	if err != nil || index == 0 {
+		return err
+	}
+	if fault != nil {
+		if p.Lat = unreadable; f.placeErr == nil {
+			f.placeErr = fault
+		}
+	}
+	f.lats.push(int64(p.Lat))
+	f.lons.push(int64(p.Lon))
+	if f.Alts.push(int64(p.Altitude)); f.Alts.Count > MaxLinePoints {
+		return ErrLineSize
+	}
+	return nil
+}
+
+func (j *Reader) properties() error {
+	f := &j.Feature
+	f.isFeature = true
+	var stream func([]byte, jsontext.Kind) (bool, error)
+	stream = func(name []byte, kind jsontext.Kind) (bool, error) {
+		switch string(name) {
+		case "times", "timestamps", "coordTimes":
+			// On a Point, they are someone's own keys.
+			own := string(f.kind) == "Point" && len(f.props) > 0
+			if kind == '[' && f.times.Count == 0 && !own {
+				return true, j.times()
+			}
+		case "coordinateProperties":
+			if kind == '{' {
+				return true, j.members(new([]byte), stream)
+			}
+		}
+		return false, nil
+	}
+	return j.members(&f.props, stream)
+}
+
+func (j *Reader) times() error {
+	f := &j.Feature
+	return j.each(func() error {
+		if j.D.PeekKind() == '[' {
+			return j.times()
+		}
+		value, err := j.D.Value()
+		if err != nil {
+			return err
+		}
+		ms, err := j.when(rawjson.Unquote(value))
+		if err != nil {
+			if ms = unreadable; f.timeErr == nil {
+				f.timeErr = err
+			}
+		}
+		f.lastTimeIsNumber = !rawjson.IsString(value)
+		if f.times.push(ms); f.times.Count > MaxLinePoints {
+			return ErrLineSize
+		}
+		return nil
+	})
+}
+
+// finishFeature yields the feature's points. Of a cut one, it yields those that
+// have both their place and their time.
+func (j *Reader) finishFeature(cut bool) error {
+	f := &j.Feature
+	kind, count := string(f.kind), f.lats.Count
+	if count == 0 && string(rawjson.Lookup(f.others, "type")) != `"Feature"` {
+		j.sawOther = true
+		return nil
+	}
+	j.setFormat("geojson")
+	switch {
+	case kind == "Point" && count == 1 && f.times.Count != 1 && !cut:
+		return j.pointFeature()
+	case isEvent(f.props) && f.times.Count == 0, kind == "" && count == 0:
+		return nil
+	case kind != "Point" && kind != "MultiPoint" && kind != "LineString" && kind != "MultiLineString" && !cut:
+		j.Skip(fmt.Errorf("a geometry of type %s is not a track", scalar.Excerpt(f.kind)))
+		return nil
+	case cut && f.lastTimeIsNumber: // which may have lost digits
+		count = min(count, f.times.Count-1)
+	case cut:
+		count = min(count, f.times.Count)
+	case f.times.Count == 0 && count > 0:
+		j.Skip(errNoTimes)
+		return nil
+	case f.times.Count != count:
+		j.Skip(fmt.Errorf("the line has %d points but %d times", count, f.times.Count))
+		return nil
+	}
+	for range count {
+		p, err := f.popPlace()
+		if p.Time = f.times.pop(); p.Time == unreadable && f.timeErr != nil {
+			err = f.timeErr
+		}
+		if err := j.Add(&p, err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *feature) popPlace() (track.Position, error) {
+	p := track.Position{Lat: int32(f.lats.pop()), Lon: int32(f.lons.pop()), Altitude: track.Measure(f.Alts.pop())}
+	if p.Lat == unreadable {
+		return p, f.placeErr
+	}
+	return p, nil
+}
+
+func (j *Reader) pointFeature() error {
+	f := &j.Feature
+	place, err := f.popPlace()
+	// The geometry's place comes last, and so replaces any in the properties.
+	f.props = track.AppendDecimal(rawjson.AppendMember(f.props, []byte(`"lat"`), nil), int64(place.Lat), 7, 0)
+	f.props = track.AppendDecimal(rawjson.AppendMember(f.props, []byte(`"lon"`), nil), int64(place.Lon), 7, 0)
+	f.props = append(f.props, '}')
+	var ps pointkeys.Point
+	switch {
+	case err != nil:
+	case setAll(&ps, f.props) == entryRecord:
+		ps.Position = track.Position{}
+		err = native.ParseRecord(&ps.Position, f.props, false)
+	case isEvent(f.props):
+		return nil
+	case rawjson.Lookup(f.props, "google_maps_url") != nil:
+		err = errors.New("it is a saved place, not a recorded position")
+	default:
+		err = j.finish(&ps)
+	}
+	if !ps.Position.Altitude.Known() {
+		ps.Position.Altitude = place.Altitude
+	}
+	return j.Add(&ps.Position, err)
+}

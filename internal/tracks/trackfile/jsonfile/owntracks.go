@@ -1,0 +1,144 @@
+package jsonfile
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
+)
+
+var errNotLocation = errors.New(`the message's _type is not "location"`)
+
+var ownTracksMeasures = [...]struct {
+	key     string
+	reading *track.Reading
+}{
+	{"vel", track.ReadingNamed("speed_kmh")},
+	{"alt", track.ReadingNamed("altitude_m")},
+	{"cog", track.ReadingNamed("course_deg")},
+	{"acc", track.ReadingNamed("accuracy")},
+	{"batt", track.ReadingNamed("battery_pct")},
+}
+
+// ParseOwnTracks reads a message of _type "location". A key becomes a field
+// only if the field holds it exactly; all others stay in Extra. A message with
+// no tst gets arrival, in Unix milliseconds. The error of an invalid position
+// is that of Position.Validate.
+func ParseOwnTracks(payload []byte, arrival int64) (track.Position, error) {
+	if v := jsontext.Value(payload); v.Kind() != '{' || !v.IsValid() {
+		if !rawjson.IsObject(payload) {
+			return track.Position{}, errors.New("the message is not a JSON object")
+		}
+		payload = withoutRepeats(payload)
+	}
+	p := track.Position{Time: arrival}
+	var kind, lat, lon, tst []byte
+	extra := make([]byte, 0, 256)
+	it := rawjson.ItemsOf(payload, '{')
+	for key, value := it.Member(); key != nil; key, value = it.Member() {
+		switch name := rawjson.Unquote(key); string(name) {
+		case "_type":
+			kind = rawjson.Unquote(value)
+		case "lat":
+			lat = rawjson.Unquote(value)
+		case "lon":
+			lon = rawjson.Unquote(value)
+		case "tst":
+			tst = value
+		default:
+			if !setOwnTracksField(&p, name, value) {
+				extra = rawjson.AppendMember(extra, key, value)
+			}
+		}
+	}
+	if string(kind) != "location" {
+		return p, errNotLocation
+	}
+	p.Extra = rawjson.CloseExtra(extra)
+	if tst != nil {
+		var err error
+		if p.Time, _, err = scalar.ParseInstant(rawjson.Unquote(tst)); err != nil {
+			return p, err
+		}
+	}
+	if err := scalar.ParsePlace(&p, lat, lon); err != nil {
+		return p, err
+	}
+	return p, p.Validate()
+}
+
+func setOwnTracksField(p *track.Position, name, value []byte) bool {
+	if string(name) == "tid" {
+		id := rawjson.Unquote(value)
+		if !rawjson.IsString(value) || len(id) == 0 || len(id) > track.MaxTrackerID || !utf8.Valid(id) || bytes.IndexByte(id, 0) >= 0 {
+			return false
+		}
+		p.TrackerID = string(id)
+		return true
+	}
+	for _, known := range ownTracksMeasures {
+		if known.key != string(name) {
+			continue
+		}
+		m, ok := scalar.ParseMeasure(value, 1)
+		_, decimals, _ := bytes.Cut(value, []byte("."))
+		exact := ok && !bytes.ContainsAny(value, "eE") && len(bytes.TrimRight(decimals, "0")) <= 3
+		// The apps send -1 for a reading that they do not have.
+		if exact && (m.Milli() >= 0 || known.reading.Signed) {
+			*known.reading.Of(p) = m
+			return true
+		}
+	}
+	return false
+}
+
+// withoutRepeats keeps the last value of each key, in the place of the first.
+func withoutRepeats(object []byte) []byte {
+	var members [][2][]byte
+	places := map[string]int{}
+	it := rawjson.ItemsOf(bytes.ToValidUTF8(object, []byte("\uFFFD")), '{')
+	for key, value := it.Member(); key != nil; key, value = it.Member() {
+		if i, seen := places[string(rawjson.Unquote(key))]; seen {
+			members[i][1] = value
+		} else {
+			places[string(rawjson.Unquote(key))] = len(members)
+			members = append(members, [2][]byte{key, value})
+		}
+	}
+	var out []byte
+	for _, m := range members {
+		out = rawjson.AppendMember(out, m[0], m[1])
+	}
+	return append(out, '}')
+}
+
+// AppendOwnTracks appends the position as a message of _type "location".
+func AppendOwnTracks(dst []byte, p *track.Position) []byte {
+	dst = track.AppendDecimal(append(dst, `{"_type":"location","lat":`...), int64(p.Lat), 7, 0)
+	dst = track.AppendDecimal(append(dst, `,"lon":`...), int64(p.Lon), 7, 0)
+	dst = track.AppendDecimal(append(dst, `,"tst":`...), p.Time, 3, 0)
+	written := append(make([]string, 0, 10), "_type", "lat", "lon", "tst")
+	for _, known := range ownTracksMeasures {
+		if m := known.reading.Of(p); m.Known() {
+			dst = m.Append(append(append(append(dst, ',', '"'), known.key...), '"', ':'))
+			written = append(written, known.key)
+		}
+	}
+	if p.TrackerID != "" {
+		dst = rawjson.AppendString(append(dst, `,"tid":`...), p.TrackerID)
+		written = append(written, "tid")
+	}
+	it := rawjson.ItemsOf([]byte(p.Extra), '{')
+	for key, value := it.Member(); key != nil; key, value = it.Member() {
+		if !slices.Contains(written, string(rawjson.Unquote(key))) {
+			dst = rawjson.AppendMember(dst, key, value)
+		}
+	}
+	return append(dst, '}')
+}

@@ -1,0 +1,176 @@
+// Package xmlfile reads and writes GPX and Wavetrail's XML, and reads the
+// OwnTracks Recorder's XML.
+package xmlfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/pointkeys"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
+)
+
+var errUnclosedPoint = errors.New("the point has no closing tag")
+
+const errBlankedXML trackfile.ExpectedSkip = "part of the file is blank (NUL bytes): the points that were here are lost"
+
+// dialects gives the format and the point element of each root element.
+var dialects = map[string][2]string{
+	"gpx":       {"gpx", "trkpt"},
+	"positions": {"xml", "position"},
+	"owntracks": {"xml", "point"},
+}
+
+// point gathers the attributes and leaf elements of one point.
+type point struct {
+	pointkeys.Point
+	open  bool
+	line  int
+	depth int
+	texts []byte // what Point refers to
+	err   error
+}
+
+func (pt *point) keep(text []byte) []byte {
+	from := len(pt.texts)
+	pt.texts = append(pt.texts, text...)
+	return pt.texts[from:]
+}
+
+// leaf takes an element's text. Extensions have readings, never the time or place.
+func (pt *point) leaf(name, text []byte) {
+	switch {
+	case string(name) == "extra" && rawjson.IsObject(text):
+		pt.Position.Extra = scalar.ToUTF8(text)
+	case string(name) == "fix" && string(bytes.TrimSpace(text)) == "none":
+		pt.err = trackfile.ErrNoFix
+	case pt.depth == 1:
+		pt.Set(name, pt.keep(text))
+	default:
+		nested := pointkeys.Point{Position: pt.Position}
+		nested.Set(name, text)
+		pt.Position = nested.Position
+	}
+}
+
+// IsXML recognises the start of any XML document.
+func IsXML(head []byte) bool {
+	rest, found := bytes.CutPrefix(head, []byte("<"))
+	next := bytes.TrimSpace(rest)
+	return found && (len(next) == 0 || next[0] == '?' || next[0] == '!' || scalar.IsLetter(rest[0]))
+}
+
+// HasRoot returns a matcher of the documents with this root element, in any
+// letter case and with any prefix.
+func HasRoot(name string) func(head []byte) bool {
+	return func(head []byte) bool {
+		if !IsXML(head) {
+			return false
+		}
+		x := &scanner{in: bufio.NewReader(bytes.NewReader(head))}
+		return x.next() == nil && strings.EqualFold(string(x.name), name)
+	}
+}
+
+// Read reads GPX 1.0 and 1.1, our own XML and the Recorder's.
+func Read(s *trackfile.Sink, in *bufio.Reader) error {
+	x := &scanner{in: in, line: 1}
+	if err := x.next(); err == io.EOF {
+		return errors.New("the XML is cut short before its first element")
+	} else if err != nil {
+		return err
+	}
+	root := strings.ToLower(string(x.name))
+	dialect, known := dialects[root]
+	if !known {
+		return trackfile.NotTrack(describeRoot(x.name))
+	}
+	s.Format = dialect[0]
+	var pt point
+	s.Line = func() int { return pt.line }
+	is := func(name string) bool { return len(x.name) == len(name) && bytes.EqualFold(x.name, []byte(name)) }
+	instant := s.ParseTime
+	closed, planned, isLeaf, afterHole := x.end, false, false, false
+	for {
+		if err := x.next(); err == io.EOF {
+			break
+		} else if err != nil {
+			return err
+		}
+		if x.holeBefore || x.holeWithin {
+			// What follows may be the rest of another point.
+			pt, afterHole = point{line: x.line, texts: pt.texts}, true
+			s.Skip(errBlankedXML)
+		}
+		switch {
+		case x.holeWithin:
+		case is(dialect[1]):
+			if x.start {
+				if pt.open {
+					s.Skip(errUnclosedPoint)
+				}
+				pt = point{open: true, line: x.line, texts: pt.texts[:0]}
+				pt.Lat, pt.Lon = pt.keep(x.attribute("lat")), pt.keep(x.attribute("lon"))
+			}
+			if x.end && pt.open {
+				if pt.open = false; pt.err == nil {
+					pt.err = pt.Finish(instant)
+				}
+				if err := s.Add(&pt.Position, pt.err); err != nil {
+					return err
+				}
+			} else if x.end && !afterHole {
+				pt.line = x.line
+				s.Skip(errors.New("the point's opening tag is damaged"))
+			}
+			afterHole = false
+		case is(root):
+			closed = x.end
+		case !pt.open:
+			planned = planned || is("wpt") || is("rtept")
+		case x.start && !x.end:
+			pt.depth++
+		case !x.start:
+			if len(pt.texts) > trackfile.MaxValue {
+				return fmt.Errorf("line %d: %w", pt.line, trackfile.ErrValueSize)
+			}
+			if isLeaf {
+				pt.leaf(x.name, x.text)
+			}
+			pt.depth--
+		}
+		isLeaf = x.start && !x.end
+	}
+	if pt.open && closed {
+		s.Skip(errUnclosedPoint)
+	} else if !closed {
+		s.NoteCutShort()
+	}
+	if planned && s.Points+s.Skipped == 0 {
+		return trackfile.NotTrack("a GPX file of waypoints or a planned route, with no recorded track")
+	}
+	return nil
+}
+
+// describeRoot names an XML document by its root element.
+func describeRoot(root []byte) string {
+	switch strings.ToLower(string(root)) {
+	case "html", "head", "body":
+		return "a web page"
+	case "kml":
+		return "a KML file" + trackfile.ExportAsGPX
+	case "trainingcenterdatabase":
+		return "a TCX file" + trackfile.ExportAsGPX
+	case "svg":
+		return "an SVG image"
+	case "workbook":
+		return "an Excel workbook" + trackfile.SaveAsCSV
+	}
+	return "XML with the root element " + scalar.Excerpt(root)
+}
