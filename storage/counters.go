@@ -15,6 +15,13 @@ import (
 // made. A change that must hold everywhere waits this long before it is answered.
 const CounterLag = 5 * time.Millisecond
 
+type counterRow struct {
+	bun.BaseModel `bun:"table:counters"`
+
+	Name  string `bun:",pk"`
+	Value int64
+}
+
 // NextIDs reserves n consecutive ids of the named counter, which starts at 1.
 func (tx *Tx) NextIDs(ctx context.Context, name string, n int) (first int64, err error) {
 	var last int64
@@ -45,7 +52,8 @@ func (s *sums) forget() {
 
 // SumOfCounters adds two counters up. It is cheap enough to ask on every request.
 func (db *DB) SumOfCounters(ctx context.Context, a, b string) (int64, error) {
-	s, key, began := &db.sums, [2]string{a, b}, time.Now()
+	s, key := &db.sums, [2]string{a, b}
+	began := time.Now()
 	s.mu.Lock()
 	known, changed := s.recent[key], s.changed
 	s.mu.Unlock()
@@ -64,8 +72,8 @@ func (db *DB) readSum(ctx context.Context, key [2]string) (sum, error) {
 	ctx, cancel := db.dialect.withTimeout(context.WithoutCancel(ctx))
 	defer cancel()
 	fresh := sum{asked: time.Now()}
-	err := db.readers.QueryRowContext(ctx, `SELECT CAST(COALESCE(SUM(value), 0) AS BIGINT) FROM counters WHERE name = ? OR name = ?`,
-		key[0], key[1]).Scan(&fresh.value)
+	err := db.readers.NewSelect().Model((*counterRow)(nil)).ColumnExpr("CAST(COALESCE(SUM(value), 0) AS BIGINT)").
+		Where("name IN (?)", bun.List(key[:])).Scan(ctx, &fresh.value)
 	if err == nil {
 		db.sums.mu.Lock()
 		defer db.sums.mu.Unlock()
@@ -75,7 +83,7 @@ func (db *DB) readSum(ctx context.Context, key [2]string) (sum, error) {
 }
 
 func counter(ctx context.Context, db bun.IDB, name string) (value int64, err error) {
-	err = db.QueryRowContext(ctx, `SELECT value FROM counters WHERE name = ?`, name).Scan(&value)
+	err = db.NewSelect().Model(&counterRow{Name: name}).Column("value").WherePK().Scan(ctx, &value)
 	if errors.Is(err, sql.ErrNoRows) {
 		return 0, nil
 	}

@@ -5,16 +5,22 @@ import (
 	"database/sql"
 	"errors"
 
+	"github.com/uptrace/bun"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
 // Device is one source of positions.
 type Device struct {
-	ID          int64
-	User, Name  string
-	Points      int64
-	First, Last int64 // the times of its oldest and newest positions; 0 with none
-	Revision    int64 // rises with every change to its positions
+	bun.BaseModel `bun:"table:devices"`
+
+	ID       int64  `bun:",pk"`
+	User     string `bun:"user_name"`
+	Name     string
+	Points   int64
+	First    int64 `bun:"first_ms,nullzero"` // the time of its oldest position; 0 with none
+	Last     int64 `bun:"last_ms,nullzero"`
+	Revision int64 // rises with every change to its positions
 }
 
 // DeviceCounter gives out device ids.
@@ -22,15 +28,6 @@ const DeviceCounter = "devices"
 
 // DeviceScope is the write scope of everything that belongs to one device.
 func DeviceScope(user, device string) string { return "device " + user + "/" + device }
-
-const (
-	selectDevices = `SELECT id, user_name, name, points, COALESCE(first_ms, 0), COALESCE(last_ms, 0), revision FROM devices`
-	selectDevice  = selectDevices + ` WHERE user_name = ? AND name = ?`
-)
-
-func (d *Device) columns() []any {
-	return []any{&d.ID, &d.User, &d.Name, &d.Points, &d.First, &d.Last, &d.Revision}
-}
 
 func deviceFault(err error, user, name string) error {
 	if errors.Is(err, sql.ErrNoRows) {
@@ -41,31 +38,22 @@ func deviceFault(err error, user, name string) error {
 
 // Device returns the named device, or fault.NotFound.
 func (db *DB) Device(ctx context.Context, user, name string) (d Device, err error) {
-	err = db.readers.QueryRowContext(ctx, selectDevice, user, name).Scan(d.columns()...)
+	err = db.readers.NewSelect().Model(&d).Where("user_name = ? AND name = ?", user, name).Scan(ctx)
 	return d, deviceFault(err, user, name)
 }
 
 // Devices returns every device, by user and name.
-func (db *DB) Devices(ctx context.Context) ([]Device, error) {
-	rows, err := db.readers.QueryContext(ctx, selectDevices+` ORDER BY user_name, name`)
-	if err != nil {
-		return nil, Classify(err)
-	}
-	defer rows.Close()
-	var devices []Device
-	for rows.Next() {
-		var d Device
-		if err := rows.Scan(d.columns()...); err != nil {
-			return nil, err
-		}
-		devices = append(devices, d)
-	}
-	return devices, Classify(rows.Err())
+func (db *DB) Devices(ctx context.Context) (devices []Device, err error) {
+	err = db.readers.NewSelect().Model(&devices).Order("user_name", "name").Scan(ctx)
+	return devices, Classify(err)
 }
 
-// Device returns the named device, or fault.NotFound.
+// Device returns the named device, or fault.NotFound. Every post asks, so the
+// statement is a prepared one.
 func (tx *Tx) Device(ctx context.Context, user, name string) (d Device, err error) {
-	if err = tx.queryRow(ctx, selectDevice, []any{user, name}, d.columns()...); errors.Is(err, sql.ErrNoRows) {
+	err = tx.queryRow(ctx, `SELECT id, user_name, name, points, COALESCE(first_ms, 0), COALESCE(last_ms, 0), revision
+		FROM devices WHERE user_name = ? AND name = ?`, []any{user, name}, &d.ID, &d.User, &d.Name, &d.Points, &d.First, &d.Last, &d.Revision)
+	if errors.Is(err, sql.ErrNoRows) {
 		err = deviceFault(err, user, name)
 	}
 	return d, err
@@ -82,7 +70,7 @@ func (tx *Tx) EnsureDevice(ctx context.Context, user, name string) (Device, erro
 	if d.ID, err = tx.NextIDs(ctx, DeviceCounter, 1); err != nil {
 		return d, err
 	}
-	_, err = tx.exec(ctx, `INSERT INTO devices (id, user_name, name) VALUES (?, ?, ?)`, d.ID, user, name)
+	_, err = tx.NewInsert().Model(&d).Returning("NULL").Exec(ctx)
 	return d, err
 }
 

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"time"
+
+	"github.com/uptrace/bun"
 )
 
 const (
@@ -56,28 +58,36 @@ func (tx *Tx) flushEvents(ctx context.Context) error {
 	return tx.writer.db.dialect.announce(ctx, tx)
 }
 
+// eventRow is an Event as it is stored. Rows are written in bulk, by flushEvents.
+type eventRow struct {
+	bun.BaseModel `bun:"table:events"`
+
+	ID     int64 `bun:",pk"`
+	At     int64 `bun:"at_ms"`
+	Kind   string
+	User   string `bun:"user_name"`
+	Device string
+	Topics string // a JSON array, or ""
+	Data   string
+}
+
 // Events returns up to limit events that follow the cursor, oldest first.
 func (db *DB) Events(ctx context.Context, cursor int64, limit int) ([]Event, error) {
-	rows, err := db.readers.QueryContext(ctx, `SELECT id, kind, user_name, device, topics, data FROM events WHERE id > ? ORDER BY id LIMIT ?`, cursor, limit)
-	if err != nil {
+	var rows []eventRow
+	if err := db.readers.NewSelect().Model(&rows).Where("id > ?", cursor).Order("id").Limit(int64(limit)).Scan(ctx); err != nil {
 		return nil, Classify(err)
 	}
-	defer rows.Close()
-	var events []Event
-	for rows.Next() {
-		var e Event
-		var topics string
-		if err := rows.Scan(&e.ID, &e.Kind, &e.User, &e.Device, &topics, &e.Data); err != nil {
+	events := make([]Event, len(rows))
+	for i, row := range rows {
+		events[i] = Event{ID: row.ID, Kind: row.Kind, User: row.User, Device: row.Device, Data: []byte(row.Data)}
+		if row.Topics == "" {
+			continue
+		}
+		if err := json.Unmarshal([]byte(row.Topics), &events[i].Topics); err != nil {
 			return nil, err
 		}
-		if topics != "" {
-			if err := json.Unmarshal([]byte(topics), &e.Topics); err != nil {
-				return nil, err
-			}
-		}
-		events = append(events, e)
 	}
-	return events, Classify(rows.Err())
+	return events, nil
 }
 
 // Cursors returns the oldest cursor that can still be resumed from, and the newest.
@@ -96,11 +106,13 @@ func (db *DB) PruneEvents(ctx context.Context, now time.Time) error {
 		return err
 	}
 	var last int64
-	if err := db.readers.QueryRowContext(ctx, `SELECT COALESCE(MAX(id), 0) FROM events WHERE at_ms < ?`,
-		now.Add(-eventLife).UnixMilli()).Scan(&last); err != nil {
+	err = db.readers.NewSelect().Model((*eventRow)(nil)).ColumnExpr("COALESCE(MAX(id), 0)").
+		Where("at_ms < ?", now.Add(-eventLife).UnixMilli()).Scan(ctx, &last)
+	if err != nil {
 		return Classify(err)
 	}
-	for last = max(last, newest-keptEvents); oldest < last && err == nil; {
+	last = max(last, newest-keptEvents)
+	for oldest < last && err == nil {
 		oldest = min(last, oldest+10_000)
 		err = db.WriteBulk(ctx, prunedCounter, func(ctx context.Context, tx *Tx) error {
 			pruned, err := counter(ctx, tx, prunedCounter)
@@ -110,7 +122,7 @@ func (db *DB) PruneEvents(ctx context.Context, now time.Time) error {
 			if _, err := tx.NextIDs(ctx, prunedCounter, int(oldest-pruned)); err != nil {
 				return err
 			}
-			_, err = tx.ExecContext(ctx, `DELETE FROM events WHERE id <= ?`, oldest)
+			_, err = tx.NewDelete().Model((*eventRow)(nil)).Where("id <= ?", oldest).Exec(ctx)
 			return err
 		})
 	}

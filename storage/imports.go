@@ -83,7 +83,7 @@ func (tx *Tx) SaveImport(ctx context.Context, i *Import) error {
 	if _, err := tx.NewUpdate().Model(i).WherePK().Exec(ctx); err != nil {
 		return err
 	}
-	_, err := tx.exec(ctx, `DELETE FROM unconfirmed_imports WHERE import_id = ?`, i.ID)
+	_, err := tx.NewDelete().Model((*unconfirmedImport)(nil)).Where("import_id = ?", i.ID).Exec(ctx)
 	return err
 }
 
@@ -96,7 +96,7 @@ func (tx *Tx) DeleteImport(ctx context.Context, i *Import) error {
 	if _, err := tx.DeletePointers(ctx, i.Key("")); err != nil {
 		return err
 	}
-	_, err := tx.exec(ctx, `DELETE FROM imports WHERE id = ?`, i.ID)
+	_, err := tx.NewDelete().Model(i).WherePK().Exec(ctx)
 	return err
 }
 
@@ -133,67 +133,4 @@ func (db *DB) ImportsWith(ctx context.Context, statuses ...ImportStatus) ([]*Imp
 // ExpiredImports returns the imports that count as abandoned at now.
 func (db *DB) ExpiredImports(ctx context.Context, now int64) ([]*Import, error) {
 	return db.listImports(ctx, func(q *bun.SelectQuery) *bun.SelectQuery { return q.Where("expires_ms <= ?", now) })
-}
-
-const recoveryScope = "recovery"
-
-// StartRecovery marks every import as unconfirmed. Each recovery has its own
-// marks, so several processes can run one at the same time.
-func (db *DB) StartRecovery(ctx context.Context) (recovery int64, err error) {
-	err = db.Write(ctx, recoveryScope, func(ctx context.Context, tx *Tx) (err error) {
-		if recovery, err = tx.NextIDs(ctx, "recoveries", 1); err != nil {
-			return err
-		}
-		// An earlier recovery that loses its marks removes nothing, which is safe.
-		_, err = tx.ExecContext(ctx, `DELETE FROM unconfirmed_imports`)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, `INSERT INTO unconfirmed_imports (recovery, import_id) SELECT ?, id FROM imports`+db.dialect.shareLock(), recovery)
-		}
-		return err
-	})
-	return recovery, err
-}
-
-// Unconfirmed returns the imports that still have the recovery's mark.
-func (db *DB) Unconfirmed(ctx context.Context, recovery int64) ([]*Import, error) {
-	return db.listImports(ctx, func(q *bun.SelectQuery) *bun.SelectQuery {
-		return q.Where("id IN (SELECT import_id FROM unconfirmed_imports WHERE recovery = ?)", recovery).Order("id")
-	})
-}
-
-// Confirm takes the recovery's mark off imports whose files were found.
-func (db *DB) Confirm(ctx context.Context, recovery int64, ids []int64) error {
-	if len(ids) == 0 {
-		return nil
-	}
-	return db.Write(ctx, recoveryScope, func(ctx context.Context, tx *Tx) error {
-		_, err := tx.ExecContext(ctx, `DELETE FROM unconfirmed_imports WHERE recovery = ? AND import_id IN (?)`, recovery, bun.List(ids))
-		return err
-	})
-}
-
-// RemoveUnconfirmed deletes the imports that still have the recovery's mark,
-// and returns them. Their positions stay.
-func (db *DB) RemoveUnconfirmed(ctx context.Context, recovery int64) (removed []*Import, err error) {
-	lost, err := db.Unconfirmed(ctx, recovery)
-	if err != nil {
-		return nil, err
-	}
-	for _, i := range lost {
-		var marked int64
-		err := db.Write(ctx, DeviceScope(i.User, i.Device), func(ctx context.Context, tx *Tx) (err error) {
-			marked, err = tx.exec(ctx, `DELETE FROM unconfirmed_imports WHERE recovery = ? AND import_id = ?`, recovery, i.ID)
-			if err != nil || marked == 0 {
-				return err
-			}
-			return tx.DeleteImport(ctx, i)
-		})
-		if err != nil {
-			return removed, err
-		}
-		if marked > 0 {
-			removed = append(removed, i)
-		}
-	}
-	return removed, nil
 }

@@ -36,7 +36,7 @@ type holder struct {
 	Token string `json:"token"`
 }
 
-// lease is a claim in a context; outer is the one that it was taken under.
+// lease is a held lease in a context; outer is the one that it was taken under.
 type lease struct {
 	key   string
 	value []byte
@@ -51,8 +51,11 @@ type leaseKey struct{ db *DB }
 // that context fail, and work is run again once the lease is back. RunUnderLease
 // returns when work returns by itself, or ctx ends.
 func (db *DB) RunUnderLease(ctx context.Context, name string, work func(context.Context)) {
-	claim := db.newLease(ctx, name)
-	for db.contend(ctx, claim, work) != nil && wait.For(ctx, time.Second) {
+	l := db.newLease(ctx, name)
+	for db.contend(ctx, l, work) != nil {
+		if !wait.For(ctx, time.Second) {
+			return
+		}
 	}
 }
 
@@ -75,22 +78,22 @@ func (db *DB) newLease(ctx context.Context, name string) *lease {
 
 // contend waits for the lease and runs work under it, once. It returns nil if
 // the lease lasted until work returned.
-func (db *DB) contend(ctx context.Context, claim *lease, work func(context.Context)) error {
+func (db *DB) contend(ctx context.Context, l *lease, work func(context.Context)) error {
 	var rival pointer.Pointer
 	since := time.Now()
 	for {
-		current, err := db.Pointers().Get(ctx, claim.key)
+		current, err := db.Pointers().Get(ctx, l.key)
 		if err != nil && !errors.Is(err, fault.NotFound) {
 			return err
 		}
 		if current.Version != rival.Version || !bytes.Equal(current.Value, rival.Value) {
 			rival, since = current, time.Now()
 		}
-		if err != nil || bytes.Equal(current.Value, claim.value) || time.Since(since) > leaseTerm || db.holderDied(current.Value) {
+		if err != nil || bytes.Equal(current.Value, l.value) || time.Since(since) > leaseTerm || db.holderDied(current.Value) {
 			began := time.Now()
-			switch err := db.claim(ctx, claim, current); {
+			switch err := db.takeLease(ctx, l, current); {
 			case err == nil:
-				return db.runLeased(ctx, claim, began, work)
+				return db.runLeased(ctx, l, began, work)
 			case !errors.Is(err, errLeaseLost):
 				return err
 			}
@@ -117,24 +120,24 @@ func (db *DB) holderDied(value []byte) bool {
 	return errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone)
 }
 
-// claim takes or renews the lease, if it is still as it was seen. It compares
+// takeLease takes or renews the lease, if it is still as it was seen. It compares
 // the holder too, as versions start again when a lease is released.
-func (db *DB) claim(ctx context.Context, claim *lease, seen pointer.Pointer) error {
-	return db.Write(ctx, pointerScope(claim.key), func(ctx context.Context, tx *Tx) error {
-		current, err := getPointer(ctx, tx, claim.key)
+func (db *DB) takeLease(ctx context.Context, l *lease, seen pointer.Pointer) error {
+	return db.Write(ctx, pointerScope(l.key), func(ctx context.Context, tx *Tx) error {
+		current, err := tx.Pointer(ctx, l.key)
 		if err != nil && !errors.Is(err, fault.NotFound) {
 			return err
 		}
-		mine := bytes.Equal(current.Value, claim.value)
+		mine := bytes.Equal(current.Value, l.value)
 		if !mine && (current.Version != seen.Version || !bytes.Equal(current.Value, seen.Value)) {
 			return errLeaseLost
 		}
-		return tx.putPointer(ctx, pointer.Pointer{Key: claim.key, Value: claim.value, Version: current.Version + 1, Expires: time.Now().Add(leaseExpiry)})
+		return tx.putPointer(ctx, pointer.Pointer{Key: l.key, Value: l.value, Version: current.Version + 1, Expires: time.Now().Add(leaseExpiry)})
 	})
 }
 
-func (db *DB) runLeased(ctx context.Context, claim *lease, began time.Time, work func(context.Context)) error {
-	held, cancel := context.WithCancelCause(context.WithValue(ctx, leaseKey{db}, claim))
+func (db *DB) runLeased(ctx context.Context, l *lease, began time.Time, work func(context.Context)) error {
+	held, cancel := context.WithCancelCause(context.WithValue(ctx, leaseKey{db}, l))
 	defer cancel(nil)
 	giveUp := time.AfterFunc(leaseGiveUp-time.Since(began), func() { cancel(errLeaseLost) })
 	defer giveUp.Stop()
@@ -147,7 +150,7 @@ func (db *DB) runLeased(ctx context.Context, claim *lease, began time.Time, work
 		defer close(renewed)
 		for wait.For(renewing, leaseRenew) {
 			began := time.Now()
-			if err := db.claim(detached, claim, pointer.Pointer{Version: -1}); err == nil {
+			if err := db.takeLease(detached, l, pointer.Pointer{Version: -1}); err == nil {
 				giveUp.Reset(leaseGiveUp - time.Since(began))
 			} else if errors.Is(err, errLeaseLost) {
 				cancel(errLeaseLost)
@@ -159,8 +162,8 @@ func (db *DB) runLeased(ctx context.Context, claim *lease, began time.Time, work
 	<-renewed
 
 	// If this fails, rivals wait out the term.
-	_ = db.Write(detached, pointerScope(claim.key), func(ctx context.Context, tx *Tx) error {
-		_, err := tx.exec(ctx, `DELETE FROM pointers WHERE key = ? AND value = ?`, []byte(claim.key), claim.value)
+	_ = db.Write(detached, pointerScope(l.key), func(ctx context.Context, tx *Tx) error {
+		_, err := tx.exec(ctx, `DELETE FROM pointers WHERE key = ? AND value = ?`, []byte(l.key), l.value)
 		return err
 	})
 	if cause := context.Cause(held); errors.Is(cause, errLeaseLost) {
@@ -172,9 +175,9 @@ func (db *DB) runLeased(ctx context.Context, claim *lease, began time.Time, work
 // checkLeases is the fence: a write made under a lease commits only while that
 // lease is still held.
 func (tx *Tx) checkLeases(ctx, callers context.Context) error {
-	for claim, _ := callers.Value(leaseKey{tx.writer.db}).(*lease); claim != nil; claim = claim.outer {
+	for l, _ := callers.Value(leaseKey{tx.writer.db}).(*lease); l != nil; l = l.outer {
 		var held int
-		err := tx.queryRow(ctx, `SELECT 1 FROM pointers WHERE key = ? AND value = ?`+tx.writer.db.dialect.shareLock(), []any{[]byte(claim.key), claim.value}, &held)
+		err := tx.queryRow(ctx, `SELECT 1 FROM pointers WHERE key = ? AND value = ?`+tx.writer.db.dialect.shareLock(), []any{[]byte(l.key), l.value}, &held)
 		if errors.Is(err, sql.ErrNoRows) {
 			return errLeaseLost
 		} else if err != nil {

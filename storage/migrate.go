@@ -25,8 +25,11 @@ type Upgrade struct {
 }
 
 type migration struct {
-	Version    int
+	bun.BaseModel `bun:"table:schema_migrations"`
+
+	Version    int `bun:",pk"`
 	Name, Hash string
+	Applied    int64 `bun:"applied_ms"`
 	sql        string
 }
 
@@ -87,7 +90,7 @@ func (db *DB) appliedMigrations(ctx context.Context, q bun.IDB, steps []migratio
 		return 0, fault.New(fault.Invalid, "the database is not Wavetrail's: it has a table %q and no record of migrations", tables[0])
 	}
 	var applied []migration
-	if err := q.NewRaw(`SELECT version, name, hash FROM schema_migrations ORDER BY version`).Scan(ctx, &applied); err != nil {
+	if err := q.NewSelect().Model(&applied).Order("version").Scan(ctx); err != nil {
 		return 0, err
 	}
 	for i, m := range applied {
@@ -117,8 +120,8 @@ func (db *DB) migrate(ctx context.Context, steps []migration) error {
 			if _, err := tx.Conn.Conn.ExecContext(ctx, m.sql); err != nil {
 				return fmt.Errorf("migration %s: %w", m.Name, err)
 			}
-			if _, err := tx.ExecContext(ctx, `INSERT INTO schema_migrations VALUES (?, ?, ?, ?)`,
-				m.Version, m.Name, m.Hash, time.Now().UnixMilli()); err != nil {
+			m.Applied = time.Now().UnixMilli()
+			if _, err := tx.NewInsert().Model(&m).Exec(ctx); err != nil {
 				return err
 			}
 		}

@@ -56,7 +56,7 @@ func (tx *Tx) removed(ctx context.Context, d *Device, n, from, to int64) error {
 
 // ForgetEvents removes what sockets could replay about the device.
 func (tx *Tx) ForgetEvents(ctx context.Context, d Device) error {
-	_, err := tx.exec(ctx, `DELETE FROM events WHERE user_name = ? AND device = ?`, d.User, d.Name)
+	_, err := tx.NewDelete().Model((*eventRow)(nil)).Where("user_name = ? AND device = ?", d.User, d.Name).Exec(ctx)
 	return err
 }
 
@@ -69,6 +69,6 @@ func (tx *Tx) DeleteDevice(ctx context.Context, d Device) error {
 	if _, err := tx.DeletePointers(ctx, d.Key("")); err != nil {
 		return err
 	}
-	_, err := tx.exec(ctx, `DELETE FROM devices WHERE id = ?`, d.ID)
+	_, err := tx.NewDelete().Model(&d).WherePK().Exec(ctx)
 	return err
 }

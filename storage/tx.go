@@ -64,7 +64,11 @@ func (tx *Tx) exec(ctx context.Context, query string, args ...any) (int64, error
 	if err != nil {
 		return 0, err
 	}
-	result, err := statement.ExecContext(ctx, args...)
+	return Affected(statement.ExecContext(ctx, args...))
+}
+
+// Affected returns how many rows a statement changed.
+func Affected(result sql.Result, err error) (int64, error) {
 	if err != nil {
 		return 0, err
 	}

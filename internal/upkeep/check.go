@@ -62,12 +62,12 @@ func (s *Service) checkBlobs(ctx context.Context, f *Findings) error {
 			return err
 		}
 	}
-	// A pointer is set before its blob is written, so only settled ones can be judged.
-	settled, err := s.Files.DB.ImportsWith(ctx, storage.Running, storage.Done, storage.Failed)
+	// A pointer is set before its blob is written, so only started imports can be judged.
+	started, err := s.Files.DB.ImportsWith(ctx, storage.Running, storage.Done, storage.Failed)
 	if err != nil {
 		return err
 	}
-	for _, row := range settled {
+	for _, row := range started {
 		if err := s.Imports.FindFiles(ctx, row); errors.Is(err, fault.NotFound) {
 			if _, err := s.Imports.Get(ctx, row.ID); err == nil {
 				f.Problems = append(f.Problems, fmt.Sprintf("the file of import %d (%q) is missing", row.ID, row.Name))

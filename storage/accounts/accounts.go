@@ -115,8 +115,9 @@ func (s Store) Update(ctx context.Context, name string, edit func(*Account)) err
 			return err
 		}
 		password := a.Password
-		if edit(&a); a.Password != password {
-			if _, err := tx.ExecContext(ctx, `DELETE FROM tokens WHERE user_name = ? AND expires_ms IS NOT NULL`, name); err != nil {
+		edit(&a)
+		if a.Password != password {
+			if _, err := tx.NewDelete().Model((*Token)(nil)).Where("user_name = ? AND expires_ms IS NOT NULL", name).Exec(ctx); err != nil {
 				return err
 			}
 		}
@@ -133,10 +134,11 @@ func (s Store) Delete(ctx context.Context, name string) error {
 		if _, err := get(ctx, tx, name); err != nil {
 			return err
 		}
-		for _, query := range []string{`DELETE FROM grants WHERE owner = ?`, `DELETE FROM accounts WHERE name = ?`} {
-			if _, err := tx.ExecContext(ctx, query, name); err != nil {
-				return err
-			}
+		if _, err := tx.NewDelete().Model((*Grant)(nil)).Where("owner = ?", name).Exec(ctx); err != nil {
+			return err
+		}
+		if _, err := tx.NewDelete().Model(&Account{Name: name}).WherePK().Exec(ctx); err != nil {
+			return err
 		}
 		return requireAdmin(ctx, tx)
 	})
@@ -153,7 +155,8 @@ func requireAdmin(ctx context.Context, tx *storage.Tx) error {
 
 // Unclaimed returns the user names that have devices and no account.
 func (s Store) Unclaimed(ctx context.Context) (names []string, err error) {
-	err = s.DB.Read().NewRaw(`SELECT DISTINCT user_name FROM devices WHERE user_name NOT IN (SELECT name FROM accounts) ORDER BY 1`).Scan(ctx, &names)
+	err = s.DB.Read().NewSelect().Model((*storage.Device)(nil)).Distinct().Column("user_name").
+		Where("user_name NOT IN (SELECT name FROM accounts)").Order("user_name").Scan(ctx, &names)
 	return names, storage.Classify(err)
 }
 
@@ -193,19 +196,16 @@ func (s Store) DeleteGrant(ctx context.Context, g Grant) error {
 // device of the same name starts without them.
 func (s Store) ForgetDevice(ctx context.Context, user, device string) error {
 	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		_, err := tx.ExecContext(ctx, `DELETE FROM grants WHERE owner = ? AND device = ?`, user, device)
+		_, err := tx.NewDelete().Model((*Grant)(nil)).Where("owner = ? AND device = ?", user, device).Exec(ctx)
 		if err == nil {
-			_, err = tx.ExecContext(ctx, `DELETE FROM tokens WHERE user_name = ? AND device = ?`, user, device)
+			_, err = tx.NewDelete().Model((*Token)(nil)).Where("user_name = ? AND device = ?", user, device).Exec(ctx)
 		}
 		return err
 	})
 }
 
 func mustHaveDeleted(result sql.Result, err error, otherwise string) error {
-	if err != nil {
-		return err
-	}
-	n, err := result.RowsAffected()
+	n, err := storage.Affected(result, err)
 	if err == nil && n == 0 {
 		return fault.New(fault.NotFound, "%s", otherwise)
 	}

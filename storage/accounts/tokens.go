@@ -38,8 +38,9 @@ func (s Store) AddToken(ctx context.Context, t *Token) error {
 		if _, err := get(ctx, tx, t.User); err != nil {
 			return err
 		}
-		_, err := tx.ExecContext(ctx, `DELETE FROM tokens WHERE user_name = ?0 AND expires_ms IS NOT NULL AND (expires_ms <= ?1 OR id NOT IN
-			(SELECT id FROM tokens WHERE user_name = ?0 AND expires_ms IS NOT NULL ORDER BY id DESC LIMIT ?2))`, t.User, t.Created, MaxSessions-1)
+		const sessions = "user_name = ? AND expires_ms IS NOT NULL"
+		newest := tx.NewSelect().Table("tokens").Column("id").Where(sessions, t.User).Order("id DESC").Limit(MaxSessions - 1)
+		_, err := tx.NewDelete().Model((*Token)(nil)).Where(sessions, t.User).Where("expires_ms <= ? OR id NOT IN (?)", t.Created, newest).Exec(ctx)
 		if err != nil {
 			return err
 		}
@@ -74,7 +75,7 @@ func (s Store) Tokens(ctx context.Context, user string) (list []Token, err error
 // DeleteToken revokes one of a user's tokens or sessions, or gives fault.NotFound.
 func (s Store) DeleteToken(ctx context.Context, user string, id int64) error {
 	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		result, err := tx.ExecContext(ctx, `DELETE FROM tokens WHERE user_name = ? AND id = ?`, user, id)
+		result, err := tx.NewDelete().Model((*Token)(nil)).Where("user_name = ? AND id = ?", user, id).Exec(ctx)
 		return mustHaveDeleted(result, err, fmt.Sprintf("%s has no token %d", user, id))
 	})
 }

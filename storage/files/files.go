@@ -1,5 +1,5 @@
-// Package files keeps whole files as content-addressed blobs that pointers
-// name, and collects the blobs that no pointer names.
+// Package files keeps whole files as content-addressed blobs, which pointers
+// refer to, and removes the blobs that no pointer refers to.
 package files
 
 import (
@@ -119,8 +119,8 @@ func (s *Store) Open(ctx context.Context, key string) (blob.Reader, blob.Header,
 // Collected counts what a collection removed.
 type Collected struct{ Pointers, Blobs int }
 
-// Collect removes expired pointers, and blobs that no pointer names. Every
-// writer sets its pointer before its blob, so none that is needed can look unnamed.
+// Collect removes expired pointers, and blobs that no pointer refers to. A
+// writer sets its pointer before it stores the blob, so an upload under way is safe.
 func (s *Store) Collect(ctx context.Context) (c Collected, err error) {
 	err = s.Pinned(ctx, func(ctx context.Context) error {
 		if c.Pointers, err = s.DB.Pointers().DeleteExpired(ctx); err != nil {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"iter"
 
+	"github.com/uptrace/bun"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -17,21 +19,20 @@ const (
 
 // Message is one stored message. It is deleted with its device.
 type Message struct {
-	Digest  []byte // the same for a message and its repeats
-	Time    int64  `bun:"time_ms"`
-	Kind    string
-	Tag     string // its MQTT subtopic, or *
-	Payload []byte
+	bun.BaseModel `bun:"table:messages"`
+
+	DeviceID int64  `bun:",pk"`
+	Digest   []byte `bun:",pk"` // the same for a message and its repeats
+	Time     int64  `bun:"time_ms"`
+	Kind     string
+	Tag      string // its MQTT subtopic, or *
+	Payload  []byte
 }
 
 // Add stores m unless it is a repeat. The write must have the device's scope.
 func Add(ctx context.Context, tx *storage.Tx, deviceID int64, m Message) (added bool, err error) {
-	result, err := tx.ExecContext(ctx, `INSERT INTO messages (device_id, digest, time_ms, kind, tag, payload)
-		VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`, deviceID, m.Digest, m.Time, m.Kind, m.Tag, m.Payload)
-	if err != nil {
-		return false, err
-	}
-	n, err := result.RowsAffected()
+	m.DeviceID = deviceID
+	n, err := storage.Affected(tx.NewInsert().Model(&m).On("CONFLICT DO NOTHING").Returning("NULL").Exec(ctx))
 	return n > 0, err
 }
 
@@ -41,10 +42,12 @@ func Of(ctx context.Context, db *storage.DB, deviceID int64, kind string, r stor
 	return func(yield func(Message, error) bool) {
 		for after := (Message{Time: r.From, Digest: []byte{}}); ; {
 			var page []Message
-			err := db.Read().NewRaw(`SELECT digest, time_ms, kind, tag, payload FROM messages
-				WHERE device_id = ?0 AND (time_ms, digest) > (?1, ?2) AND time_ms < ?3 AND (?4 = '' OR kind = ?4)
-				ORDER BY time_ms, digest LIMIT ?5`, deviceID, after.Time, after.Digest, r.To, kind, pageSize).Scan(ctx, &page)
-			if err != nil {
+			query := db.Read().NewSelect().Model(&page).Where("device_id = ? AND time_ms < ?", deviceID, r.To).
+				Where("(time_ms, digest) > (?, ?)", after.Time, after.Digest).Order("time_ms", "digest").Limit(pageSize)
+			if kind != "" {
+				query = query.Where("kind = ?", kind)
+			}
+			if err := query.Scan(ctx); err != nil {
 				yield(Message{}, storage.Classify(err))
 				return
 			}
@@ -68,12 +71,10 @@ func DeleteRange(ctx context.Context, db *storage.DB, user, device string, r sto
 		return 0, nil
 	}
 	for n := int64(deleteStep); err == nil && n == deleteStep; {
-		err = db.WriteBulk(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) error {
-			result, err := tx.ExecContext(ctx, `DELETE FROM messages WHERE device_id = ?0 AND digest IN
-				(SELECT digest FROM messages WHERE device_id = ?0 AND time_ms >= ?1 AND time_ms < ?2 LIMIT ?3)`, d.ID, r.From, r.To, deleteStep)
-			if err == nil {
-				n, err = result.RowsAffected()
-			}
+		err = db.WriteBulk(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) (err error) {
+			some := tx.NewSelect().Model((*Message)(nil)).Column("digest").
+				Where("device_id = ? AND time_ms >= ? AND time_ms < ?", d.ID, r.From, r.To).Limit(deleteStep)
+			n, err = storage.Affected(tx.NewDelete().Model((*Message)(nil)).Where("device_id = ? AND digest IN (?)", d.ID, some).Exec(ctx))
 			return err
 		})
 		if err == nil {

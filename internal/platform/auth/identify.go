@@ -78,8 +78,10 @@ func (s *Service) identify(ctx context.Context, c credentials, from netip.Addr) 
 		return nil, err
 	}
 	key := s.cacheKey(c)
-	if id := s.recall(key); id.viewer != nil && id.version == version && (id.expires == 0 || time.Now().UnixMilli() < id.expires) {
-		return id.viewer, nil
+	known := s.recall(key)
+	expired := known.expires != 0 && known.expires <= time.Now().UnixMilli()
+	if known.viewer != nil && known.version == version && !expired {
+		return known.viewer, nil
 	}
 	id, err := s.resolve(ctx, c, from)
 	if err != nil {
@@ -125,7 +127,8 @@ func (s *Service) resolve(ctx context.Context, c credentials, from netip.Addr) (
 	}
 	switch {
 	case token.ID != 0:
-		if session := token.Expires != 0; session != (c.scheme == byCookie) || session && token.Expires <= time.Now().UnixMilli() {
+		isSession := token.Expires != 0
+		if isSession != (c.scheme == byCookie) || isSession && token.Expires <= time.Now().UnixMilli() {
 			return id, errWrong
 		}
 		user, id.expires = token.User, token.Expires
@@ -143,7 +146,8 @@ func (s *Service) resolve(ctx context.Context, c credentials, from netip.Addr) (
 	if id.viewer, err = s.ViewerOf(ctx, user); err != nil {
 		return id, err
 	}
-	if id.viewer.Proxied = c.scheme == byProxy; c.scheme == byCookie {
+	id.viewer.Proxied = c.scheme == byProxy
+	if c.scheme == byCookie {
 		id.viewer.session = token.ID
 	}
 	return id, nil
@@ -169,8 +173,9 @@ func (s *Service) ViewerOf(ctx context.Context, user string) (*Viewer, error) {
 		return v, err
 	}
 	// Behind a proxy a name without an account is a person like any other.
-	if v.keeps, err = s.Store.Unclaimed(ctx); s.policy.UserHeader != "" {
-		v.keeps = slices.DeleteFunc(v.keeps, func(user string) bool { return user != LocalUser })
+	v.unclaimed, err = s.Store.Unclaimed(ctx)
+	if s.policy.UserHeader != "" {
+		v.unclaimed = slices.DeleteFunc(v.unclaimed, func(user string) bool { return user != LocalUser })
 	}
 	return v, err
 }
@@ -197,7 +202,7 @@ func (s *Service) verify(ctx context.Context, c credentials, user string, from n
 	case <-ctx.Done():
 		return "", context.Cause(ctx)
 	}
-	// Whoever was ahead may have settled it either way.
+	// While this waited, another request may have checked the same password.
 	if s.recall(key).password == account.Password {
 		return account.Password, nil
 	}

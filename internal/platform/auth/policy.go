@@ -43,7 +43,8 @@ func (p Policy) client(r *http.Request) netip.Addr {
 		if err != nil {
 			break
 		}
-		if addr = next.Unmap(); !p.trusts(addr) {
+		addr = next.Unmap()
+		if !p.trusts(addr) {
 			break
 		}
 	}

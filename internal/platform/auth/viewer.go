@@ -23,16 +23,16 @@ type Viewer struct {
 	// Device is set for a write-only token: the one device that it may write.
 	Device string
 
-	// keeps are the names without an account, whose devices administrators look after.
-	keeps  []string
-	grants []accounts.Grant
+	// unclaimed are the names without an account, whose devices administrators look after.
+	unclaimed []string
+	grants    []accounts.Grant
 	// session is the id of the browser session, if that is how they came.
 	session int64
 }
 
 // Owns reports whether all that belongs to the user is the viewer's to read and change.
 func (v *Viewer) Owns(user string) bool {
-	return v.Local || v.Name != "" && v.Device == "" && (user == v.Name || slices.Contains(v.keeps, user))
+	return v.Local || v.Name != "" && v.Device == "" && (user == v.Name || slices.Contains(v.unclaimed, user))
 }
 
 // Users returns the names that the viewer owns, or nil if that is all of them.
@@ -40,7 +40,7 @@ func (v *Viewer) Users() []string {
 	if v.Local {
 		return nil
 	}
-	return append([]string{v.Name}, v.keeps...)
+	return append([]string{v.Name}, v.unclaimed...)
 }
 
 // CanRead reports whether the viewer may see a device's positions.
@@ -64,7 +64,7 @@ func Denied(action, user, device string) error {
 // covers reports whether v may do all that old might.
 func (v *Viewer) covers(old *Viewer) bool {
 	return v.Local || !old.Local && v.Name == old.Name && (v.Admin || !old.Admin) &&
-		!slices.ContainsFunc(old.keeps, func(user string) bool { return !v.Owns(user) }) &&
+		!slices.ContainsFunc(old.unclaimed, func(user string) bool { return !v.Owns(user) }) &&
 		!slices.ContainsFunc(old.grants, func(g accounts.Grant) bool { return !v.CanRead(g.Owner, g.Device) })
 }
 

@@ -11,7 +11,7 @@ import (
 // so that errors.Is(err, fault.NotFound) works.
 type Code string
 
-// The codes. Package route maps each to its HTTP status.
+// The codes. Package httpx maps each to its HTTP status.
 const (
 	Invalid            Code = "INVALID_REQUEST"
 	Unreadable         Code = "UNREADABLE_FILE"

@@ -34,7 +34,7 @@ type Service struct {
 	queued chan struct{} // wakes Run
 	// Freed is signalled when blobs may have lost their last name.
 	Freed chan struct{}
-	// stalled holds, by job id, the passing fault that keeps it from going on.
+	// stalled holds, by job id, the temporary failure that keeps it from going on.
 	stalled sync.Map
 }
 
@@ -76,7 +76,7 @@ func (s *Service) File(ctx context.Context, job *Job) (blob.Reader, blob.Header,
 }
 
 // Wait returns the job once it has ended, calling each with it meanwhile. It
-// gives up if this process meets a passing fault with it; the job itself goes on later.
+// gives up if this process meets a temporary failure with it; the job itself goes on later.
 func (s *Service) Wait(ctx context.Context, id int64, each func(*Job)) (*Job, error) {
 	for pause := time.Millisecond; ; pause = min(2*pause, 25*time.Millisecond) {
 		job, err := s.Get(ctx, id)

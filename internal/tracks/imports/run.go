@@ -49,7 +49,7 @@ func (s *Service) Run(ctx context.Context) {
 }
 
 // Process brings one queued job to its end, or waits while another process
-// does. An error is a passing one: the job stays queued.
+// does. An error is temporary: the job stays queued.
 func (s *Service) Process(ctx context.Context, id int64) error {
 	err := s.db.WithLease(ctx, fmt.Sprint("import ", id), func(ctx context.Context) error {
 		job, err := s.Get(ctx, id)

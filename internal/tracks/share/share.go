@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -15,7 +14,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/accounts"
-	"github.com/wavetrail/wavetrail/storage/pointer"
+	"github.com/wavetrail/wavetrail/storage/collection"
 )
 
 // Limits of links.
@@ -29,8 +28,6 @@ const (
 	Trip = "trip"
 	Live = "live"
 )
-
-const prefix = "share/"
 
 // Link is a stored link. Its ID is the hash of its token, which is not kept.
 type Link struct {
@@ -56,6 +53,10 @@ type stored struct {
 // Service keeps the links. It checks no permissions.
 type Service struct{ DB *storage.DB }
 
+func (s Service) links() collection.Of[stored] {
+	return collection.Of[stored]{Store: s.DB.Pointers(), Prefix: "share/", Noun: "link", Expires: func(l stored) time.Time { return l.Expires }}
+}
+
 func idOf(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
 
 // Create stores a link to a device, made by the named user, and returns its token.
@@ -63,7 +64,7 @@ func (s Service) Create(ctx context.Context, link *Link, d storage.Device, creat
 	if life < time.Second || life > MaxLife {
 		return "", fault.New(fault.Invalid, "a link lasts from a second to %d days", MaxLife/(24*time.Hour))
 	}
-	if count, err := s.DB.Pointers().Count(ctx, prefix); err != nil {
+	if count, err := s.DB.Pointers().Count(ctx, s.links().Prefix); err != nil {
 		return "", err
 	} else if count >= MaxLinks {
 		return "", fault.New(fault.TooLarge, "the server has its limit of %d share links; revoke some first", MaxLinks)
@@ -77,10 +78,7 @@ func (s Service) Create(ctx context.Context, link *Link, d storage.Device, creat
 	link.ID, link.User, link.Device = idOf(token), d.User, d.Name
 	link.Created = time.Now().UTC().Truncate(time.Millisecond)
 	link.Expires = link.Created.Add(life)
-	value, err := json.Marshal(stored{*link, d.ID, creator})
-	if err == nil {
-		_, err = s.DB.Pointers().CompareAndSet(ctx, 0, pointer.Pointer{Key: prefix + link.ID, Value: value, Expires: link.Expires})
-	}
+	_, err = s.links().Put(ctx, link.ID, stored{*link, d.ID, creator}, 0)
 	return token, err
 }
 
@@ -88,64 +86,60 @@ var errGone = fault.New(fault.NotFound, "this link has expired, was revoked, or 
 
 // Open returns the link of a token, and its device.
 func (s Service) Open(ctx context.Context, token string) (Link, storage.Device, error) {
-	p, err := s.DB.Pointers().Get(ctx, prefix+idOf(token))
-	var link Link
 	var d storage.Device
+	item, err := s.links().Get(ctx, idOf(token))
 	if err == nil {
-		link, d, err = s.decode(ctx, p)
+		d, err = s.deviceOf(ctx, item.Value)
 	}
 	if errors.Is(err, fault.NotFound) {
 		err = errGone
 	}
-	return link, d, err
+	return item.Value.Link, d, err
 }
 
-func (s Service) decode(ctx context.Context, p pointer.Pointer) (Link, storage.Device, error) {
-	var link stored
-	if err := json.Unmarshal(p.Value, &link); err != nil {
-		return Link{}, storage.Device{}, err
-	}
+// deviceOf gives fault.NotFound if the link's device or account has gone.
+func (s Service) deviceOf(ctx context.Context, link stored) (storage.Device, error) {
 	d, err := s.DB.Device(ctx, link.User, link.Device)
-	if err == nil && d.ID != link.DeviceID {
-		err = errGone
+	if err != nil {
+		return d, err
 	}
-	if err == nil && link.Creator != "" {
-		var creator accounts.Account
-		if creator, err = (accounts.Store{DB: s.DB}).Get(ctx, link.Creator); err == nil && creator.Created > link.Created.UnixMilli() {
-			err = errGone
-		}
+	if d.ID != link.DeviceID {
+		return d, errGone
 	}
-	return link.Link, d, err
+	if link.Creator == "" {
+		return d, nil
+	}
+	creator, err := accounts.Store{DB: s.DB}.Get(ctx, link.Creator)
+	if err == nil && creator.Created > link.Created.UnixMilli() {
+		return d, errGone
+	}
+	return d, err
 }
 
 // List returns the working links of the users that owns accepts.
 func (s Service) List(ctx context.Context, owns func(user string) bool) ([]Link, error) {
+	items, err := s.links().All(ctx)
 	links := []Link{}
-	for p, err := range pointer.All(ctx, s.DB.Pointers(), prefix) {
-		var link Link
-		if err == nil {
-			link, _, err = s.decode(ctx, p)
+	for _, item := range items {
+		if !owns(item.Value.User) {
+			continue
 		}
-		if err == nil && owns(link.User) {
-			links = append(links, link)
-		} else if err != nil && !errors.Is(err, fault.NotFound) {
+		if _, err := s.deviceOf(ctx, item.Value); err == nil {
+			links = append(links, item.Value.Link)
+		} else if !errors.Is(err, fault.NotFound) {
 			return nil, err
 		}
 	}
-	return links, nil
+	return links, err
 }
 
 // Revoke ends a link of a user that owns accepts.
 func (s Service) Revoke(ctx context.Context, id string, owns func(user string) bool) error {
-	p, err := s.DB.Pointers().Get(ctx, prefix+id)
-	var link Link
-	if err == nil {
-		err = json.Unmarshal(p.Value, &link)
-	}
-	if errors.Is(err, fault.NotFound) || err == nil && !owns(link.User) {
+	item, err := s.links().Get(ctx, id)
+	if errors.Is(err, fault.NotFound) || err == nil && !owns(item.Value.User) {
 		return errGone
 	} else if err != nil {
 		return err
 	}
-	return s.DB.Pointers().CompareAndDelete(ctx, p.Key, p.Version)
+	return s.links().Delete(ctx, id, item.Version)
 }
