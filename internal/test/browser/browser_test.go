@@ -24,8 +24,8 @@ import (
 	"github.com/wavetrail/wavetrail/static"
 )
 
-// patience only keeps a broken page from hanging a test; it measures nothing.
-const patience = time.Minute
+// stepTimeout only keeps a broken page from hanging a test; it measures nothing.
+const stepTimeout = time.Minute
 
 // The viewer's zone is two hours from UTC in June, so that a mix-up shows.
 const viewerZone = "Europe/Zurich"
@@ -157,7 +157,7 @@ func call[P, R any](p *tab, command cdp.Command[P, R], params P) {
 
 func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	p.t.Helper()
-	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	ctx, cancel := context.WithTimeout(p.ctx, stepTimeout)
 	defer cancel()
 	if err := chromedp.Do(ctx, steps...); err != nil {
 		p.t.Fatal(err)
@@ -188,7 +188,7 @@ func eval[T any](p *tab, expression string) T {
 // until waits for an expression to be true, through any navigation.
 func (p *tab) until(what, expression string) {
 	p.t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(40 * time.Millisecond) {
+	for deadline := time.Now().Add(stepTimeout); ; time.Sleep(40 * time.Millisecond) {
 		done, err := chromedp.Run(p.ctx, chromedp.Evaluate[bool]("Boolean("+expression+")"))
 		if done {
 			return

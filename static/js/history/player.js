@@ -130,7 +130,7 @@ export function createPlayer(place) {
     },
 
     /** Stops on the last recorded position up to the instant shown, and returns it. */
-    settle() {
+    stopOnSample() {
       const sample = samples[indexAt(samples, now)];
       pause();
       seek(sample.tst);

@@ -126,6 +126,6 @@ export function closeTrip() {
 byId("close-trip").onclick = () => selectWithin({ trip: "", of: "" });
 byId("share-trip").onclick = guarded(async () => trip && shareTrip(trip));
 byId("inspect").onclick = guarded(async () => {
-  const { tst, lat, lon } = (await player).settle();
+  const { tst, lat, lon } = (await player).stopOnSample();
   if (trip) await inspectInDialog({ user: trip.user, device: trip.device, tst, lat, lon });
 });

@@ -37,13 +37,13 @@ export function liveTable(id) {
     update.hidden = true;
   }
 
-  function settle() {
+  function updateUnlessBeingRead() {
     if (!paused && !beingRead()) flush();
     else update.hidden = !waiting || waiting.rows.map((row) => row.textContent).join("") === body.textContent;
   }
 
   update.onclick = flush;
-  body.onpointerleave = () => setTimeout(settle);
+  body.onpointerleave = () => setTimeout(updateUnlessBeingRead);
   pause.onclick = () => {
     paused = !paused;
     pause.textContent = paused ? "Resume" : "Pause";
@@ -52,7 +52,7 @@ export function liveTable(id) {
 
   return (/** @type {string} */ subject, /** @type {HTMLElement[]} */ rows, /** @type {string} */ note) => {
     waiting = { rows, note };
-    if (subject === shownSubject) settle();
+    if (subject === shownSubject) updateUnlessBeingRead();
     else flush();
     shownSubject = subject;
   };
