@@ -9,9 +9,79 @@ package web
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-import "github.com/wavetrail/wavetrail/internal/radio/spot"
+import (
+	"fmt"
+	"strings"
 
-func filterSettings(v view) templ.Component {
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
+)
+
+type filter struct {
+	spot.FilterSpec
+	origin
+	Version int64
+}
+
+type filters struct {
+	Note    string
+	Filters []filter
+}
+
+// conditions puts the filter into words.
+func (f filter) conditions() string {
+	if isEmptyList(f.Bands) || isEmptyList(f.Modes) || isEmptyList(f.SpotTypes) {
+		return "Matches nothing"
+	}
+	var parts []string
+	add := func(prefix, text string) {
+		if text != "" {
+			parts = append(parts, prefix+text)
+		}
+	}
+	if f.BaseCall {
+		add("base call ", commaList(f.DXCall))
+	} else {
+		add("", commaList(f.DXCall))
+	}
+	if f.PoloNotesURL != "" {
+		add("", "calls from a list")
+	}
+	add("heard by ", commaList(f.Spotter))
+	add("", commaList(f.Bands))
+	add("", commaList(f.Modes))
+	add("", commaList(f.SpotTypes))
+	add("", limits(f.MinSNR, f.MaxSNR, "dB"))
+	add("", limits(f.MinWPM, f.MaxWPM, "WPM"))
+	if len(parts) == 0 {
+		return "Every spot"
+	}
+	return strings.Join(parts, " · ")
+}
+
+// isEmptyList tells a list with no values from one that is absent.
+func isEmptyList[T any](values []T) bool { return values != nil && len(values) == 0 }
+
+func commaList[T any](values []T) string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = fmt.Sprint(value)
+	}
+	return strings.Join(texts, ", ")
+}
+
+func limits(low, high *int, unit string) string {
+	switch {
+	case low != nil && high != nil:
+		return fmt.Sprintf("%d to %d %s", *low, *high, unit)
+	case low != nil:
+		return fmt.Sprintf("%d %s or more", *low, unit)
+	case high != nil:
+		return fmt.Sprintf("up to %d %s", *high, unit)
+	}
+	return ""
+}
+
+func filterList(v view) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -28,6 +98,7 @@ func filterSettings(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
+		all := get[filters](v, "filters")
 		templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -40,32 +111,136 @@ func filterSettings(v view) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p id=\"filter-note\" class=\"note\" hidden></p><ul id=\"filter-list\" class=\"rows\"></ul>")
+			if all.Note != "" {
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p id=\"filter-note\" class=\"note\">")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = local("sentence", all.Note).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "</p>")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, " <ul id=\"filter-list\" class=\"rows\">")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			for _, f := range all.Filters {
+				templ_7745c5c3_Var3 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+					if !templ_7745c5c3_IsBuffer {
+						defer func() {
+							templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+							if templ_7745c5c3_Err == nil {
+								templ_7745c5c3_Err = templ_7745c5c3_BufErr
+							}
+						}()
+					}
+					ctx = templ.InitializeContext(ctx)
+					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<div><strong>")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					var templ_7745c5c3_Var4 string
+					templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(f.Name)
+					if templ_7745c5c3_Err != nil {
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 87, Col: 22}
+					}
+					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "</strong>")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = facts(f.conditions(), f.configNote()).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "</div>")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					if v.Admin && f.editable() {
+						templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<div class=\"actions\">")
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+						templ_7745c5c3_Err = button(action{label: "Edit", subject: f.Name, call: "GET " + item("filters", f.Name), hook: "edit-filter"}).Render(ctx, templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+						templ_7745c5c3_Var5 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+							templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+							templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+							if !templ_7745c5c3_IsBuffer {
+								defer func() {
+									templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+									if templ_7745c5c3_Err == nil {
+										templ_7745c5c3_Err = templ_7745c5c3_BufErr
+									}
+								}()
+							}
+							ctx = templ.InitializeContext(ctx)
+							templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<p>Its tab and its queue go with it.</p>")
+							if templ_7745c5c3_Err != nil {
+								return templ_7745c5c3_Err
+							}
+							return nil
+						})
+						templ_7745c5c3_Err = button(action{
+							label: "Delete", subject: f.Name, call: "DELETE " + item("filters", f.Name), version: f.Version,
+							confirm: "Delete " + f.Name + "?", confirmLabel: "Delete filter",
+						}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+						templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "</div>")
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+					}
+					return nil
+				})
+				templ_7745c5c3_Err = row(f.Name).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "</ul>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			if v.Admin {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<div class=\"actions\"><button id=\"add-filter\" type=\"button\">Add a filter</button></div>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<div class=\"actions\">")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = button(action{id: "add-filter", label: "Add a filter", hook: "edit-filter"}).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "</div>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"hint\">Only an administrator can change filters.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<p class=\"hint\">Only an administrator can change filters.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = settingsSection("filters", "Spot filters", "Each filter is a tab on the Live page, and a queue that scripts can poll.", !v.Radio).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = settingsSection("filters", "Spot filters", "Each filter is a tab on the Live page, and a queue that scripts can poll.", len(all.Filters) == 0 && !v.usesRadio()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
-		}
-		if v.Admin {
-			templ_7745c5c3_Err = filterEditor().Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
 		}
 		return nil
 	})
@@ -89,33 +264,33 @@ func filterEditor() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<dialog id=\"filter-editor\" class=\"filter-editor\" aria-labelledby=\"filter-editor-title\"><form id=\"filter-form\"><h2 id=\"filter-editor-title\"></h2><div class=\"stack\"><label>Name <input name=\"name\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"fields\"><label>Calls <input name=\"dx_call\" placeholder=\"Any, or W1AW, VK*\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Heard by <input name=\"spotter\" placeholder=\"Anyone, or DL*\" autocomplete=\"off\" spellcheck=\"false\"></label></div><label class=\"check\"><input name=\"base_call\" type=\"checkbox\"> Match base calls, so that W1AW finds W1AW/P</label><fieldset id=\"filter-bands\" class=\"chips\"><legend>Bands</legend></fieldset><fieldset id=\"filter-modes\" class=\"chips\" data-choices=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<dialog id=\"filter-editor\" class=\"filter-editor\" aria-labelledby=\"filter-editor-title\"><form id=\"filter-form\"><h2 id=\"filter-editor-title\"></h2><div class=\"stack\"><label>Name <input name=\"name\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"fields\"><label>Calls <input name=\"dx_call\" placeholder=\"Any, or W1AW, VK*\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Heard by <input name=\"spotter\" placeholder=\"Anyone, or DL*\" autocomplete=\"off\" spellcheck=\"false\"></label></div><label class=\"check\"><input name=\"base_call\" type=\"checkbox\"> Match base calls, so that W1AW finds W1AW/P</label><fieldset id=\"filter-bands\" class=\"chips\"><legend>Bands</legend></fieldset><fieldset id=\"filter-modes\" class=\"chips\" data-choices=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		var templ_7745c5c3_Var4 string
-		templ_7745c5c3_Var4, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Modes)).Resolve(ctx)
+		var templ_7745c5c3_Var7 string
+		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Modes)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 33, Col: 89}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 127, Col: 89}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var4)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "\"><legend>Modes</legend></fieldset><fieldset id=\"filter-spot_types\" class=\"chips\" data-choices=\"")
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		var templ_7745c5c3_Var5 string
-		templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Types)).Resolve(ctx)
-		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 34, Col: 94}
-		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\"><legend>Modes</legend></fieldset><fieldset id=\"filter-spot_types\" class=\"chips\" data-choices=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "\"><legend>Types</legend></fieldset><div class=\"fields\"><label>Min dB <input name=\"min_snr\" type=\"number\"></label> <label>Max dB <input name=\"max_snr\" type=\"number\"></label> <label>Min WPM <input name=\"min_wpm\" type=\"number\" min=\"0\"></label> <label>Max WPM <input name=\"max_wpm\" type=\"number\" min=\"0\"></label></div><details><summary>Callsign list and queue</summary><div class=\"stack\"><label>Take the calls from a Ham2K PoLo notes file <input name=\"polo_notes_url\" type=\"url\" placeholder=\"https://\"></label><div class=\"fields\"><label>Refresh, in seconds <input name=\"polo_refresh_secs\" type=\"number\" min=\"0\" placeholder=\"1800\"></label> <label>Spots kept in the queue <input name=\"max_kept_entries\" type=\"number\" min=\"0\" placeholder=\"Default\"></label></div></div></details></div><div class=\"filter-preview\"><p id=\"filter-matches\" class=\"hint\" role=\"status\"></p>")
+		var templ_7745c5c3_Var8 string
+		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Types)).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 128, Col: 94}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "\"><legend>Types</legend></fieldset><div class=\"fields\"><label>Min dB <input name=\"min_snr\" type=\"number\"></label> <label>Max dB <input name=\"max_snr\" type=\"number\"></label> <label>Min WPM <input name=\"min_wpm\" type=\"number\" min=\"0\"></label> <label>Max WPM <input name=\"max_wpm\" type=\"number\" min=\"0\"></label></div><details><summary>Callsign list and queue</summary><div class=\"stack\"><label>Take the calls from a Ham2K PoLo notes file <input name=\"polo_notes_url\" type=\"url\" placeholder=\"https://\"></label><div class=\"fields\"><label>Refresh, in seconds <input name=\"polo_refresh_secs\" type=\"number\" min=\"0\" placeholder=\"1800\"></label> <label>Spots kept in the queue <input name=\"max_kept_entries\" type=\"number\" min=\"0\" placeholder=\"Default\"></label></div></div></details></div><div class=\"filter-preview\"><p id=\"filter-matches\" class=\"hint\" role=\"status\"></p>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -123,7 +298,7 @@ func filterEditor() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "</div><footer class=\"stack\"><p id=\"filter-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-conflict\" class=\"note warn stack\" role=\"alert\" hidden><p id=\"filter-conflict-text\"></p><div class=\"actions\"><button id=\"take-theirs\" type=\"button\">Load the saved version</button> <button id=\"keep-mine\" type=\"button\">Save mine instead</button></div></div><div class=\"actions end\"><button id=\"cancel-filter\" type=\"button\">Cancel</button> <button id=\"save-filter\" class=\"primary\" type=\"submit\">Save</button></div></footer></form></dialog>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</div><footer class=\"stack\"><p id=\"filter-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-conflict\" class=\"note warn stack\" role=\"alert\" hidden><p id=\"filter-conflict-text\"></p><div class=\"actions\"><button id=\"take-theirs\" type=\"button\">Load the saved version</button> <button id=\"keep-mine\" type=\"button\">Save mine instead</button></div></div><div class=\"actions end\"><button id=\"cancel-filter\" type=\"button\" data-close>Cancel</button> <button id=\"save-filter\" class=\"primary\" type=\"submit\">Save</button></div></footer></form></dialog>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -1,10 +1,13 @@
 // Package web serves the dashboard: its pages, their assets and a local
-// basemap. Pages hold markup alone; their scripts fetch data from the API.
+// basemap. Lists and forms are rendered here from the API's records; maps and
+// live views are drawn by the pages' scripts. Every change goes through the API.
 package web
 
 import (
-	"bytes"
+	"context"
+	"io"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,6 +26,7 @@ type Options struct {
 	// or the path of a .pmtiles file. CheckBasemap tells whether it is usable.
 	Basemap string
 	Viewer  func(*http.Request) Viewer
+	API     []httpx.Route // the routes that lists are read from
 }
 
 // Viewer is whoever asks for a page.
@@ -67,6 +71,11 @@ type view struct {
 	demo, built bool
 	basemap     basemap
 	next        string // where logging in leads
+
+	ctx     context.Context // of the request, which tells the API who asks
+	api     *http.ServeMux
+	query   url.Values // of the fragment
+	failure *error
 }
 
 func (v view) public() bool {
@@ -102,17 +111,19 @@ type site struct {
 	Options
 	basemap basemap
 	policy  string
+	api     *http.ServeMux
 }
 
 // Routes returns the pages and what they load.
 func Routes(o Options) []httpx.Route {
 	// An unusable basemap leaves the world outline; CheckBasemap reports it.
 	base, _ := parseBasemap(o.Basemap, o.Offline)
-	s := &site{Options: o, basemap: base, policy: contentPolicy(base.origins)}
+	s := &site{Options: o, basemap: base, policy: contentPolicy(base.origins), api: readRoutes(o.API)}
 	files := &assets{files: static.FS, policy: s.policy}
 	routes := []httpx.Route{
 		{Pattern: "GET /static/{path...}", Access: httpx.Public, Handle: files.serve},
 		{Pattern: "GET " + archivePath, Access: httpx.Member, Handle: base.serveArchive},
+		{Pattern: "GET " + fragmentPath + "{name}", Access: httpx.Page, Handle: s.fragment},
 	}
 	for _, p := range places() {
 		pattern := "GET " + p.path
@@ -129,7 +140,8 @@ func Routes(o Options) []httpx.Route {
 
 func (s *site) page(p place) func(http.ResponseWriter, *http.Request) error {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		v := view{Viewer: s.Viewer(r), place: p, version: s.Version, demo: s.Demo, built: static.Built(), basemap: s.basemap}
+		v := s.view(r)
+		v.place = p
 		if p.name == "login" {
 			if !v.Accounts || v.Name != "" {
 				http.Redirect(w, r, "/", http.StatusSeeOther)
@@ -137,20 +149,31 @@ func (s *site) page(p place) func(http.ResponseWriter, *http.Request) error {
 			}
 			v.next = localPath(r.URL.Query().Get("next"))
 		}
-		var html bytes.Buffer
-		if err := layout(v).Render(templ.WithChildren(r.Context(), p.content(v)), &html); err != nil {
+		html, err := v.render(layout)
+		if err != nil {
 			return err
 		}
-		h := w.Header()
-		h.Set("Content-Type", "text/html; charset=utf-8")
-		h.Set("Cache-Control", "no-store")
-		h.Set("Content-Security-Policy", s.policy)
-		h.Set("X-Content-Type-Options", "nosniff")
-		// OpenStreetMap refuses tile requests with no Referer. It gets the origin, never the path.
-		h.Set("Referrer-Policy", "strict-origin-when-cross-origin")
-		_, err := html.WriteTo(w)
-		return err
+		return s.sendHTML(w, html)
 	}
+}
+
+func (s *site) view(r *http.Request) view {
+	return view{
+		Viewer: s.Viewer(r), version: s.Version, demo: s.Demo, built: static.Built(), basemap: s.basemap,
+		ctx: r.Context(), api: s.api, query: r.URL.Query(),
+	}
+}
+
+func (s *site) sendHTML(w http.ResponseWriter, html string) error {
+	h := w.Header()
+	h.Set("Content-Type", "text/html; charset=utf-8")
+	h.Set("Cache-Control", "no-store")
+	h.Set("Content-Security-Policy", s.policy)
+	h.Set("X-Content-Type-Options", "nosniff")
+	// OpenStreetMap refuses tile requests with no Referer. It gets the origin, never the path.
+	h.Set("Referrer-Policy", "strict-origin-when-cross-origin")
+	_, err := io.WriteString(w, html)
+	return err
 }
 
 // localPath returns target if no browser can read it as another site's address, or else the

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/web"
 )
@@ -23,6 +24,9 @@ var (
 
 func get(o web.Options, v web.Viewer, path string, header ...string) *httptest.ResponseRecorder {
 	o.Viewer = func(*http.Request) web.Viewer { return v }
+	o.API = []httpx.Route{{Pattern: "GET /api/v1/", Handle: func(w http.ResponseWriter, _ *http.Request) error {
+		return httpx.JSON(w, http.StatusOK, nil) // every list is empty
+	}}}
 	mux := http.NewServeMux()
 	for _, r := range web.Routes(o) {
 		mux.HandleFunc(r.Pattern, func(w http.ResponseWriter, req *http.Request) {

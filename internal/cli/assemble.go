@@ -61,7 +61,7 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		return nil, err
 	}
 	s.add(web.Routes(web.Options{
-		Version: Version(), Demo: c.Demo, Offline: c.Offline, Basemap: a.config.Map.Basemap,
+		Version: Version(), Demo: c.Demo, Offline: c.Offline, Basemap: a.config.Map.Basemap, API: s.routes,
 		Viewer: func(r *http.Request) web.Viewer {
 			v := auth.From(r.Context())
 			return web.Viewer{Name: v.Name, Admin: v.Admin, Accounts: !v.Local, Proxied: v.Proxied, Radio: radioInUse()}

@@ -4,7 +4,7 @@ import { config } from "./config.js";
 
 const TIMEOUT_MS = 60_000;
 
-/** @type {Promise<unknown>} Settles once the browser has the cookie that requests are to carry. */
+/** @type {Promise<unknown>} Resolves once the browser has the cookie that requests are to carry. */
 let sessionReady = Promise.resolve();
 
 /** @typedef {Record<string, string | number | string[] | null | undefined>} Query */
@@ -21,7 +21,7 @@ export class ApiError extends Error {
   }
 
   /** Whether the same request may succeed later. */
-  get passing() {
+  get temporary() {
     return [0, 408, 429, 502, 503, 504].includes(this.status);
   }
 }
@@ -47,22 +47,26 @@ export function link(path, query) {
 export const apiUrl = (path, query = {}) => link(`/api/v1/${path}`, query);
 
 /**
- * Sends a request and returns its JSON answer, or throws an ApiError.
+ * @typedef {{query?: Query, body?: object, headers?: Record<string, string>, signal?: AbortSignal,
+ *   timeoutMs?: number}} Options A body is sent as JSON unless it is a Blob.
+ */
+
+/**
+ * Sends a request and returns its answer, parsed if it is JSON, or throws an ApiError.
  * If the viewer turns out to be logged out, the page also leaves for the login page, which leads back.
- * @param {"GET" | "POST" | "PUT" | "PATCH" | "DELETE"} method
- * @param {string} path
- * @param {{query?: Query, body?: object, headers?: Record<string, string>, signal?: AbortSignal,
- *   timeoutMs?: number}} options A body is sent as JSON unless it is a Blob.
+ * @param {string} method
+ * @param {string} url
+ * @param {Options} options
  * @returns {Promise<any>}
  */
-export async function request(method, path, { query, body, headers, signal, timeoutMs = TIMEOUT_MS } = {}) {
+async function send(method, url, { body, headers, signal, timeoutMs = TIMEOUT_MS } = {}) {
   await sessionReady;
   const raw = body instanceof Blob;
   const timeout = AbortSignal.timeout(timeoutMs);
   let response;
   let text;
   try {
-    response = await fetch(apiUrl(path, query), {
+    response = await fetch(url, {
       method,
       headers: { ...(body && { "Content-Type": raw ? "application/octet-stream" : "application/json" }), ...headers },
       body: raw ? body : JSON.stringify(body),
@@ -73,13 +77,22 @@ export async function request(method, path, { query, body, headers, signal, time
     signal?.throwIfAborted();
     throw new ApiError(0, timeout.aborted ? "the server did not answer in time" : "the server cannot be reached");
   }
-  const answer = text && response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null;
-  if (response.status === 401 && config.user) {
+  const answer = text && response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : text;
+  // A fragment answers a stranger as a page does, with a redirect.
+  const loggedOut = response.status === 401 || (response.redirected && new URL(response.url).pathname === "/login");
+  if (loggedOut && config.user) {
     location.replace(link("/login", { next: location.pathname + location.search }) + location.hash);
   }
+  if (loggedOut) throw new ApiError(401, answer?.error ?? "you are logged out");
   if (!response.ok) throw new ApiError(response.status, answer?.error ?? `the server answered ${response.status}`);
   return answer;
 }
+
+/** @type {(method: string, path: string, options?: Options) => Promise<any>} Calls a route under /api/v1. */
+export const request = (method, path, options) => send(method, apiUrl(path, options?.query), options);
+
+/** @type {(url: string) => Promise<string>} */
+export const getHtml = (url) => send("GET", url);
 
 /**
  * @param {string} path

@@ -1,4 +1,4 @@
-// Confirmations and passing messages.
+// Confirmations and toasts.
 
 import { byId, h } from "./dom.js";
 import { sentence } from "./format.js";
@@ -66,7 +66,7 @@ export const isAbort = (error) => error instanceof DOMException && error.name ==
 export const describe = (error) => sentence(error instanceof Error ? error.message : String(error));
 
 /**
- * Shows a failure, unless it is only work that was called off.
+ * Shows a failure, unless it is only work that was cancelled.
  * @param {unknown} error
  */
 export function showError(error) {

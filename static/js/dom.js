@@ -47,8 +47,8 @@ export const field = (form, name) => /** @type {HTMLInputElement} */ (form.eleme
 export function fill(parent, children) {
   const focused = parent.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
   parent.replaceChildren(...h("div", {}, ...children).childNodes);
-  const heir = focused && parent.querySelector(`[data-key="${CSS.escape(focused)}"]`);
-  if (heir instanceof HTMLElement) heir.focus({ preventScroll: true });
+  const successor = focused && parent.querySelector(`[data-key="${CSS.escape(focused)}"]`);
+  if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
 }
 
 /**

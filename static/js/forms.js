@@ -1,7 +1,7 @@
 // Forms that the server may refuse.
 
-import { describe, openDialog } from "./dialogs.js";
-import { h, say } from "./dom.js";
+import { describe } from "./dialogs.js";
+import { say } from "./dom.js";
 
 /**
  * Runs an action when a form is submitted, once at a time, and shows its failure in the form's alert.
@@ -22,42 +22,37 @@ export function onSubmit(form, action) {
 }
 
 /**
- * Opens a form in a dialog, which stays open until `save` succeeds or it is dismissed.
- * @param {string} title
- * @param {import("./dom.js").Child[]} content
- * @param {string} action the submitting button's label
- * @param {(form: HTMLFormElement) => Promise<unknown>} save
+ * Returns a form's values by their names, for the API. A number field gives a number, and a checkbox with no value
+ * true or false. A name that ends in [] gives a list: of the ticked values, or of a text's lines. Of two fields
+ * with one name the later counts. The field `again` only repeats `password`.
+ * @param {HTMLFormElement} form
  */
-export async function askInDialog(title, content, action, save) {
-  const close = () => submit.closest("dialog")?.close();
-  const submit = h("button", { type: "submit", class: "primary" }, action);
-  const closed = openDialog(
-    title,
-    [...content, h("p", { class: "note bad", role: "alert", hidden: true })],
-    [h("button", { type: "button", click: close }, "Cancel"), submit],
-  );
-  const form = /** @type {HTMLFormElement} */ (submit.form);
-  onSubmit(form, () => save(form).then(close));
-  await closed;
+export function readForm(form) {
+  /** @type {Record<string, any>} */
+  const values = {};
+  for (const input of /** @type {NodeListOf<HTMLInputElement>} */ (form.querySelectorAll("[name]:enabled"))) {
+    const { name, type, value, checked } = input;
+    const unticked = ["checkbox", "radio"].includes(type) && !checked;
+    if (name.endsWith("[]")) {
+      const key = name.slice(0, -2);
+      values[key] ??= [];
+      if (!unticked) values[key].push(...value.split("\n").filter((line) => line.trim()));
+    } else if (type === "checkbox" && !input.hasAttribute("value")) {
+      values[name] = checked;
+    } else if (type === "number") {
+      values[name] = value ? Number(value) : undefined;
+    } else if (!unticked) {
+      values[name] = value;
+    }
+  }
+  const { again, ...sent } = values;
+  if (again !== undefined && again !== sent.password) throw new Error("The two passwords differ");
+  return sent;
 }
 
-/**
- * Returns a labelled field for a name or a key, which the browser must not correct.
- * @param {string} label
- * @param {Record<string, string | boolean>} attributes
- */
-export function textField(label, attributes) {
-  const plain = { autocomplete: "off", autocapitalize: "none", spellcheck: "false" };
-  return h("label", {}, label, h("input", { ...plain, ...attributes }));
-}
-
-/**
- * Returns a labelled checkbox, or with that `type` a radio button.
- * @param {string} label
- * @param {Record<string, string | boolean>} attributes
- * @param {string} [hint]
- */
-export function choice(label, attributes, hint) {
-  const text = h("div", {}, label, hint && h("p", { class: "hint" }, hint));
-  return h("label", { class: "check" }, h("input", { type: "checkbox", ...attributes }), text);
-}
+// A browser cannot point at a refused field that is folded away.
+document.addEventListener(
+  "invalid",
+  ({ target }) => target instanceof Element && target.closest("details")?.setAttribute("open", ""),
+  true,
+);

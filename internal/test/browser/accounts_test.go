@@ -104,7 +104,7 @@ func TestANewPasswordLogsOutOnlyTheOtherBrowsers(t *testing.T) {
 	there.allow("status of 401")
 	eval[bool](here, "window.neverReloaded = true")
 	here.click("#password-change summary", "")
-	here.fill(`#password-form [name="current"]`, password)
+	here.fill(`#password-form [name="current_password"]`, password)
 	here.fillNewPassword("#password-form", "battery staple")
 	here.click("#password-form button", "")
 	here.see("#toasts", "Your password is changed")
@@ -168,6 +168,7 @@ func TestAMemberSeesWhatIsSharedAndNoAdminControls(t *testing.T) {
 	ada.see("#account-list button", "Make member")
 	ben.visit(s.URL + "/settings")
 	ben.see("#account-list", "ada")
+	ben.allow("status of 403") // an administrator's list may be fetched before the page reloads
 	ada.click("#account-list button", "Make member")
 	ben.until("a member's page", `document.querySelector("#no-devices:not([hidden])") && !document.getElementById("accounts")`)
 

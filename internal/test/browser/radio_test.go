@@ -67,7 +67,7 @@ func TestAReportArrivesLiveFromTheParkingPlace(t *testing.T) {
 	p.fill("#operator-form [name=callsign]", "zz1me")
 	p.fill("#operator-form [name=home_grid]", "JO50")
 	p.click("#operator-devices label", "car")
-	p.click("#operator-save", "")
+	p.click("#operator-form button", "Save")
 	p.see("#operator-list", "car · home grid JO50")
 
 	p.click("nav a", "Radio")
@@ -221,7 +221,7 @@ func TestACallsignIsLinkedWithoutAFeed(t *testing.T) {
 	p.gone(".bar", "Radio")
 	p.gone("main", "Station files")
 	p.fill("#operator-form [name=callsign]", "zz1me")
-	p.click("#operator-save", "")
+	p.click("#operator-form button", "Save")
 	p.see("#operator-list", "ZZ1ME")
 	p.see("#station-files", "Country file")
 	p.click(".bar a", "Radio")

@@ -21,17 +21,18 @@ var personas = []string{"anonymous", "device", "stranger", "admin", "friend", "o
 
 // The statuses of a request, in the order of personas.
 const (
-	anyone   = "200 200 200 200 200 200"
-	members  = "401 403 200 200 200 200"
-	pages    = "303 403 200 200 200 200"
-	readers  = "401 403 403 403 200 200"
-	owner    = "401 403 403 403 403 200"
-	owner204 = "401 403 403 403 403 204"
-	hidden   = "401 403 404 404 404 200" // it does not exist for others
-	writers  = "401 200 403 403 403 200"
-	admin    = "401 403 403 200 403 403"
-	admin204 = "401 403 403 204 403 403"
-	sockets  = "401 403 101 101 101 101"
+	anyone     = "200 200 200 200 200 200"
+	members    = "401 403 200 200 200 200"
+	pages      = "303 403 200 200 200 200"
+	readers    = "401 403 403 403 200 200"
+	owner      = "401 403 403 403 403 200"
+	owner204   = "401 403 403 403 403 204"
+	hidden     = "401 403 404 404 404 200" // it does not exist for others
+	writers    = "401 200 403 403 403 200"
+	admin      = "401 403 403 200 403 403"
+	admin204   = "401 403 403 204 403 403"
+	adminPages = "303 403 403 200 403 403"
+	sockets    = "401 403 101 101 101 101"
 )
 
 type accessCase struct {
@@ -55,6 +56,9 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		return accessCase{pattern, pattern, "", members, shared, private}
 	}
 	plain := func(pattern, statuses string) accessCase { return accessCase{pattern, pattern, "", statuses, "", ""} }
+	fragment := func(name, statuses, shared, private string) accessCase {
+		return accessCase{"GET /fragments/{name}", "GET /fragments/" + name, "", statuses, shared, private}
+	}
 	recorder := func(verb, query, shared string) accessCase {
 		return accessCase{"/api/0/" + verb, "GET /api/0/" + verb + "?" + query, "", members, shared, ""}
 	}
@@ -63,8 +67,16 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"GET /static/{path...}", "GET /static/icon.svg", "", anyone, "", ""},
 		{"GET /login", "GET /login", "", "200 303 303 303 303 303", "", ""},
 		{"GET /{$}", "GET /", "", pages, "", ""},
-		plain("GET /history", pages), plain("GET /radio", pages), plain("GET /import", pages), plain("GET /settings", pages),
+		plain("GET /history", pages), plain("GET /radio", pages),
 		plain("GET /basemap.pmtiles", "401 403 404 404 404 404"),
+		fragment("devices", pages, "device=car", "boat"), fragment("imports", pages, "", "diary.csv"),
+		fragment("tokens", pages, "", "her car"), fragment("links", pages, "", shareID), fragment("grants?"+olgasCar, pages, "", "fay"),
+		fragment("share-device?"+olgasCar, pages, "", "fay"), fragment("owntracks?"+olgasCar, "303 403 403 403 403 200", "", "boat"),
+		fragment("rejected", pages, "", ""), fragment("feeds", pages, "", ""), fragment("filters", pages, "", ""),
+		fragment("operators", pages, "", ""), fragment("station-files", pages, "", ""),
+		fragment("accounts", adminPages, "", ""), fragment("alerts", adminPages, "", ""), fragment("mqtt", adminPages, "", ""),
+		fragment("alert?name=a", "303 403 403 404 403 403", "", ""), fragment("absent", "303 403 404 404 404 404", "", ""),
+		{"GET /settings", "GET /settings", "", pages, "", "boat"}, {"GET /import", "GET /import", "", pages, "", "diary.csv"},
 		plain("GET /api/v1/stream", sockets), plain("GET /ws/last", sockets),
 
 		lists("GET /api/v1/users", "olga", "boat"), lists("GET /api/v1/devices", "olga", "boat"), lists("GET /api/v1/last", place, "boat"),

@@ -5,14 +5,14 @@ import { config } from "../config.js";
 import { describe, isAbort, showError, toast } from "../dialogs.js";
 import { byId, fill, h, say } from "../dom.js";
 import { count, deviceLabel } from "../format.js";
+import { followLists, refreshLists } from "../lists.js";
 import { showPicture } from "../map/map.js";
 import { recall, remember } from "../preferences.js";
-import { follow } from "../stream.js";
 import { areArchives, offerArchives, sendArchives } from "./archive.js";
 import { Draft } from "./draft.js";
 import { onFiles } from "./files.js";
 import { parse } from "./parser.js";
-import { loadPast, onUndo, updatePast } from "./past.js";
+import { onUndo } from "./past.js";
 import { renderPreview } from "./preview.js";
 import { drawPreview } from "./preview-map.js";
 import { renderResult, sendFiles, sendPoints } from "./send.js";
@@ -143,10 +143,8 @@ async function confirm() {
   } finally {
     sending = false;
   }
-  await load();
+  await Promise.all([loadDevices(), refreshLists()]);
 }
-
-const load = () => Promise.all([loadDevices(), loadPast()]);
 
 onFiles(async (files) => {
   if (sending) throw new Error("An import is under way. Wait for it, or cancel it first");
@@ -175,11 +173,6 @@ byId("archive-form").onsubmit = async (event) => {
 };
 byId("work-cancel").onclick = () => (sending ? cancelWork() : reset());
 for (const id of ["discard", "import-more", "archive-discard", "archive-more"]) byId(id).onclick = reset;
-onUndo((job) => draft.jobs.some(({ id }) => id === job.id) && reset());
+onUndo((id) => draft.jobs.some((job) => job.id === id) && reset());
 addEventListener("beforeunload", (event) => sending && event.preventDefault());
-follow(load, {
-  "import.progress": (frame) => {
-    announce(frame.import);
-    updatePast(frame.import);
-  },
-});
+followLists(loadDevices, { "import.progress": (frame) => announce(frame.import) });

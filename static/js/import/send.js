@@ -68,7 +68,7 @@ export async function sendFiles(draft, device, work) {
  * Returns the History page for the days that some jobs cover.
  * @param {Job[]} jobs
  */
-export function historyLink(jobs) {
+function historyLink(jobs) {
   const days = jobs.flatMap(({ from, to }) => (from && to ? [dayOf(from), dayOf(to)] : [])).sort();
   return days.length ? link("/history", { ...deviceParams(jobs[0]), from: days[0], to: days.at(-1) }) : "";
 }

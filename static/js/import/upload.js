@@ -23,7 +23,7 @@ const progressEvents = new EventTarget();
 export const announce = (job) => progressEvents.dispatchEvent(new CustomEvent(job.id, { detail: job }));
 
 /** @param {Job} job */
-export const isOver = ({ status }) => status === "done" || status === "failed";
+const isOver = ({ status }) => status === "done" || status === "failed";
 
 /** @param {Job} job */
 export const discard = (job) => request("DELETE", `imports/${job.id}`, { timeoutMs: BULK_TIMEOUT_MS });
@@ -31,7 +31,7 @@ export const discard = (job) => request("DELETE", `imports/${job.id}`, { timeout
 const randomKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 /**
- * Repeats a request that is safe to repeat, for as long as its failure may pass.
+ * Repeats a request that is safe to repeat, for as long as its failure is temporary.
  * @template T
  * @param {Work} work
  * @param {() => Promise<T>} attempt
@@ -41,7 +41,7 @@ async function persist({ signal, progress }, attempt, done = 0, total = 0) {
     try {
       return await attempt();
     } catch (error) {
-      if (!(error instanceof ApiError && error.passing) || tries === MAX_TRIES) throw error;
+      if (!(error instanceof ApiError && error.temporary) || tries === MAX_TRIES) throw error;
       progress(done, total, `Trying again, because ${error.message}.`);
       await sleep(Math.min(250 * 2 ** tries, LAST_RETRY_MS), signal);
     }
@@ -154,7 +154,7 @@ export async function uploadPoints(blob, about, work) {
       }
     });
   } catch (error) {
-    resumable = error instanceof ApiError && error.passing;
+    resumable = error instanceof ApiError && error.temporary;
     throw error;
   } finally {
     if (!resumable) remember("upload", null);

@@ -1,14 +1,14 @@
 // "Add a device": the settings for a phone app, then the wait for its first position.
 
+import { defineHook } from "../actions.js";
 import { get, link, request } from "../api.js";
 import { config } from "../config.js";
 import { copyable } from "../copyable.js";
 import { byId, field, fill, h, say } from "../dom.js";
 import * as format from "../format.js";
 import { onSubmit } from "../forms.js";
+import { refreshLists } from "../lists.js";
 import { deviceKey, deviceParams } from "../selection.js";
-import { loadDevices } from "./devices.js";
-import { loadTokens } from "./tokens.js";
 
 /** @typedef {import("../types.js").DeviceName} DeviceName */
 /**
@@ -86,10 +86,10 @@ export async function checkArrival() {
   awaited = null;
   const place = last.address ?? `${last.lat.toFixed(4)}, ${last.lon.toFixed(4)}`;
   showState(`The first position arrived: ${place}`, true);
-  await loadDevices();
+  await refreshLists();
 }
 
-/** @param {import("./rejected.js").Rejections} rejected */
+/** @param {DeviceName & {reason: string}} rejected */
 export function explainWait(rejected) {
   if (!awaited || deviceKey(rejected) !== deviceKey(awaited)) return;
   say(byId("setup-rejected"), `A message arrived, but cannot be stored: ${format.sentence(rejected.reason)}`);
@@ -104,12 +104,11 @@ onSubmit(form, async () => {
   const known = `This device has ${format.count(points, "position")} already. New ones are added to them.`;
   say(byId("setup-known"), points ? known : "");
   showSettings(setup);
-  await loadTokens();
+  await refreshLists();
 });
 
 form.onchange = offerFriends;
-byId("open-setup").onclick = open;
-for (const id of ["cancel-setup", "close-setup"]) byId(id).onclick = () => dialog.close();
+defineHook("add-device", { after: open });
 if (!config.accounts) byId("setup-account").onclick = () => dialog.close();
 dialog.onclose = () => {
   awaited = null;

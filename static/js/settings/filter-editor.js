@@ -1,5 +1,6 @@
 // The dialog that edits a filter, with a preview over recent spots.
 
+import { defineHook } from "../actions.js";
 import { ApiError, get, ifMatch, request } from "../api.js";
 import { describe, isAbort } from "../dialogs.js";
 import { byId, field, fill, h, say } from "../dom.js";
@@ -19,7 +20,7 @@ let base = null;
 const nextSignal = superseding();
 
 /** @param {string} name */
-export const filterPath = (name) => `filters/${encodeURIComponent(name)}`;
+const filterPath = (name) => `filters/${encodeURIComponent(name)}`;
 const form = () => byId("filter-form", HTMLFormElement);
 const dialog = () => byId("filter-editor", HTMLDialogElement);
 
@@ -113,8 +114,8 @@ async function save(replaced) {
     await request("PUT", filterPath(String(body.name)), { body, headers: replaced ? ifMatch(replaced.version) : {} });
     dialog().close();
   } catch (error) {
-    const overtaken = base && error instanceof ApiError && [404, 409, 412].includes(error.status);
-    if (overtaken) await showConflict().catch(fail);
+    const conflict = base && error instanceof ApiError && [404, 409, 412].includes(error.status);
+    if (conflict) await showConflict().catch(fail);
     else fail(error);
   }
 }
@@ -123,16 +124,17 @@ async function save(replaced) {
  * Opens the editor, and resolves when it closes.
  * @param {Filter | null} filter null for a new one
  */
-export function editFilter(filter) {
+function editFilter(filter) {
   form().oninput = batched(250, preview);
   form().onsubmit = (event) => {
     event.preventDefault();
     save(base);
   };
-  byId("cancel-filter").onclick = () => dialog().close();
   show(filter);
   dialog().showModal();
   return new Promise((resolve) => {
     dialog().onclose = resolve;
   });
 }
+
+defineHook("edit-filter", { after: editFilter });

@@ -39,7 +39,7 @@ async function poll() {
     if (!document.hidden || byId("shared").hidden) wait = await load();
   } catch (error) {
     if (error instanceof ApiError && error.status === 404) return showGone();
-    if (error instanceof ApiError && error.passing) byId("connection").hidden = false;
+    if (error instanceof ApiError && error.temporary) byId("connection").hidden = false;
     else showError(error);
   }
   setTimeout(poll, wait);

@@ -1,0 +1,90 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/a-h/templ"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+)
+
+// A fragment is a part of a page that the browser can fetch alone: a list,
+// which static/js/lists.js keeps current, or a dialog, which an action opens.
+type fragment struct {
+	content func(view) templ.Component
+	events  string // socket events that change a list, separated by spaces
+	polled  bool   // the list also changes without an event
+}
+
+func fragments() map[string]fragment {
+	return map[string]fragment{
+		"devices":       {content: deviceList, events: "history.changed location.stored"},
+		"rejected":      {content: rejectedList, events: "message.rejected"},
+		"mqtt":          {content: brokerState, polled: true},
+		"grants":        {content: grantList},
+		"tokens":        {content: tokenList},
+		"links":         {content: linkList},
+		"accounts":      {content: accountList},
+		"feeds":         {content: feedList, events: "feeds.changed feed.state"},
+		"filters":       {content: filterList, events: "feeds.changed filters.changed"},
+		"operators":     {content: operatorList, polled: true},
+		"alerts":        {content: alertList, events: "feeds.changed filters.changed", polled: true},
+		"station-files": {content: stationFileList, events: "feeds.changed", polled: true},
+		"imports":       {content: importList, events: "import.progress"},
+
+		"share-device": {content: shareDialog},
+		"owntracks":    {content: ownTracksDialog},
+		"add-token":    {content: tokenDialog},
+		"add-account":  {content: accountDialog},
+		"set-password": {content: passwordDialog},
+		"feed":         {content: feedDialog},
+		"operator":     {content: operatorDialog},
+		"alert":        {content: alertDialog},
+	}
+}
+
+const fragmentPath = "/fragments/"
+
+func (s *site) fragment(w http.ResponseWriter, r *http.Request) error {
+	f, found := fragments()[r.PathValue("name")]
+	if !found {
+		return fault.New(fault.NotFound, "there is no fragment %.40q", r.PathValue("name"))
+	}
+	html, err := s.view(r).render(f.content)
+	if err != nil {
+		return err
+	}
+	return s.sendHTML(w, html)
+}
+
+// render returns the content's HTML, or the first failure of a read that it made.
+func (v view) render(content func(view) templ.Component) (string, error) {
+	var html strings.Builder
+	v.failure = new(error)
+	err := content(v).Render(v.ctx, &html)
+	return html.String(), cmp.Or(*v.failure, err)
+}
+
+// fail stops what is being rendered from being sent.
+func (v view) fail(err error) {
+	*v.failure = cmp.Or(*v.failure, err)
+}
+
+// list puts a fragment into a page. Params are names and values in turn.
+// A list that fails is left empty, so that the rest of the page works. The
+// browser fetches it again on loading, and shows the error then.
+func (v view) list(name string, params ...string) templ.Component {
+	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
+		f := fragments()[name]
+		v.query = queryOf(params)
+		html, err := v.render(f.content)
+		if err != nil {
+			html = ""
+		}
+		return listFrame(fragmentPath+link(name, params...), f, html).Render(ctx, w)
+	})
+}
