@@ -1505,6 +1505,7 @@ components:
       required: [callsign]
       properties:
         name: {type: string, description: Must match the path}
+        kind: {type: string, default: telnet, description: "The protocol. Only telnet exists; any other is refused"}
         host: {type: string, description: The RBN by default}
         port: {type: integer, maximum: 65535, default: 7000}
         callsign: {type: string}
@@ -1513,9 +1514,10 @@ components:
     Feed:
       type: object
       additionalProperties: false
-      required: [name, host, port, callsign, commands, source, state, reason, since, spots]
+      required: [name, kind, host, port, callsign, commands, source, state, reason, since, spots]
       properties:
         name: {type: string}
+        kind: {type: string, example: telnet}
         host: {type: string}
         port: {type: integer}
         callsign: {type: string}

@@ -74,7 +74,8 @@ func (s *assembly) radioOptions() feeds.Options {
 	}
 	for _, f := range cfg.AllFeeds() {
 		o.Feeds = append(o.Feeds, feeds.FeedSpec{
-			Name: f.Name, Host: f.Host, Port: f.Port, Callsign: f.Callsign, Password: f.Password, Commands: f.Commands, HostNamed: f.HostNamed,
+			Name: f.Name, Kind: f.Kind, Host: f.Host, Port: f.Port,
+			Callsign: f.Callsign, Password: f.Password, Commands: f.Commands, HostNamed: f.HostNamed,
 		})
 	}
 	if cfg.Storage != nil {

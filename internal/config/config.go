@@ -59,9 +59,10 @@ type Config struct {
 	MQTT      *MQTT             `toml:"mqtt"` // nil: no broker
 }
 
-// Feed is a telnet source of spots.
+// Feed is a source of spots. Package feeds checks Kind, and has the defaults of every kind but telnet.
 type Feed struct {
 	Name     string   `toml:"name"`
+	Kind     string   `toml:"kind"` // "" for telnet
 	Host     string   `toml:"host"`
 	Port     int      `toml:"port" range:"1,65535"`
 	Callsign string   `toml:"callsign"`
@@ -165,16 +166,20 @@ func Default() *Config {
 }
 
 func (c *Config) setDefaults() {
-	c.Listen, c.MetricsEnabled = defaultListen, true
-	c.Callsign, c.Port, c.Reconnect = placeholder, rbnPort, true
-	c.ConnectTimeout, c.ReadTimeout, c.StatsInterval = 30*time.Second, 120*time.Second, 30*time.Second
+	c.Listen = defaultListen
+	c.MetricsEnabled = true
+	c.Callsign = placeholder
+	c.Port = rbnPort
+	c.Reconnect = true
+	c.ConnectTimeout = 30 * time.Second
+	c.ReadTimeout = 120 * time.Second
+	c.StatsInterval = 30 * time.Second
 	c.SpotRetention = day
 	c.Database = Database{Name: "wavetrail.db", Upgrade: true}
 }
 
 func (a *Alert) setDefaults()    { a.Kind, a.Quiet = "webhook", 10*time.Minute }
 func (o *Operator) setDefaults() { o.User = "me" }
-func (f *Feed) setDefaults()     { f.Port = rbnPort }
 func (s *Storage) setDefaults()  { *s = Storage{DefaultMaxKeptEntries: 50, GlobalMaxSize: 10 << 20} }
 func (m *MQTT) setDefaults()     { m.Topics = []string{"owntracks/#"} }
 
@@ -193,10 +198,14 @@ func (c *Config) AllFeeds() []Feed {
 
 func (c *Config) complete(f Feed) Feed {
 	f.HostNamed = f.Host != ""
-	f.Host = cmp.Or(f.Host, rbnHost)
+	if f.isTelnet() {
+		f.Host = cmp.Or(f.Host, rbnHost)
+	}
 	f.Callsign = cmp.Or(f.Callsign, c.Callsign, placeholder)
 	return f
 }
+
+func (f Feed) isTelnet() bool { return f.Kind == "" || f.Kind == "telnet" }
 
 // needsCallsign reports whether f would log in to the RBN under the placeholder.
 func (f Feed) needsCallsign() bool {

@@ -124,12 +124,13 @@ func TestBasemapsThatAreNotPaths(t *testing.T) {
 func TestAllFeeds(t *testing.T) {
 	const rbn = "telnet.reversebeacon.net"
 	for text, want := range map[string][]Feed{
-		"":                     nil,
-		"callsign = 'n0call'":  nil,
-		"callsign = ''":        nil,
-		"host = '" + rbn + "'": nil,
-		"callsign = 'ZZ1ZZZ'":  {{Name: "rbn", Host: rbn, Port: 7000, Callsign: "ZZ1ZZZ"}},
-		"host = '[::1]'":       {{Name: "rbn", Host: "::1", Port: 7000, Callsign: "N0CALL", HostNamed: true}},
+		"":                           nil,
+		"callsign = 'n0call'":        nil,
+		"callsign = ''":              nil,
+		"host = '" + rbn + "'":       nil,
+		"callsign = 'ZZ1ZZZ'":        {{Name: "rbn", Host: rbn, Port: 7000, Callsign: "ZZ1ZZZ"}},
+		"host = '[::1]'":             {{Name: "rbn", Host: "::1", Port: 7000, Callsign: "N0CALL", HostNamed: true}},
+		"feeds = [{kind = 'other'}]": {{Name: "feed_0", Kind: "other", Callsign: "N0CALL"}},
 		"feeds = [{name = 'rbn', host = 'n', commands = 'set/ft8'}]": {
 			{Name: "rbn", Host: "n", Port: 7000, Callsign: "N0CALL", Commands: []string{"set/ft8"}, HostNamed: true},
 		},

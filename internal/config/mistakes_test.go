@@ -131,7 +131,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, feed := range c.AllFeeds() {
-			if feed.Name == "" || feed.Port == 0 || feed.needsCallsign() || hasControl(feed.Callsign+strings.Join(feed.Commands, "")) {
+			if feed.Name == "" || feed.isTelnet() && feed.Port == 0 || feed.needsCallsign() || hasControl(feed.Callsign+strings.Join(feed.Commands, "")) {
 				t.Errorf("accepted the feed %+v", feed)
 			}
 		}

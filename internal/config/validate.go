@@ -74,6 +74,9 @@ func (f *file) validateFeeds(c *Config) {
 	for i := range c.Feeds {
 		k, feed := key("feeds").item(i), &c.Feeds[i]
 		f.validateLogin(k, &feed.Host, &feed.Callsign)
+		if feed.isTelnet() {
+			feed.Port = cmp.Or(feed.Port, rbnPort)
+		}
 		feed.Name = cmp.Or(strings.TrimSpace(feed.Name), fmt.Sprint("feed_", i))
 		switch {
 		case hasControl(feed.Name):

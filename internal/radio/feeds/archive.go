@@ -119,7 +119,7 @@ func (z *zipFile) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func (a *ArchiveImport) readZip(ctx context.Context, name string, r io.Reader) error {
-	// A zip's index is at its end, so a stream has to be put down first.
+	// A zip's index is at its end, so a stream is written to a file first.
 	spool, err := os.CreateTemp("", "wavetrail-archive-")
 	if err != nil {
 		return fault.Wrap(fault.WriteFailed, err)
@@ -152,7 +152,7 @@ func (a *ArchiveImport) readZip(ctx context.Context, name string, r io.Reader) e
 	return nil
 }
 
-// archivesIn trusts the stated sizes, because package zip holds each member to its own.
+// archivesIn trusts the stated sizes, because package zip refuses a member that is larger than it states.
 func archivesIn(index *zip.Reader) (members []*zip.File, err error) {
 	if len(index.File) > MaxArchiveFiles {
 		return nil, errManyFiles
@@ -165,7 +165,8 @@ func archivesIn(index *zip.Reader) (members []*zip.File, err error) {
 		if f.UncompressedSize64 > left {
 			return nil, errHugeArchive
 		}
-		members, left = append(members, f), left-f.UncompressedSize64
+		members = append(members, f)
+		left -= f.UncompressedSize64
 	}
 	if members == nil {
 		return nil, errors.New("it holds no .csv file")
@@ -220,7 +221,8 @@ func (a *ArchiveImport) flush(ctx context.Context) error {
 	}
 	added, err := a.store.Import(ctx, a.batch)
 	if err == nil {
-		a.Added, a.Known = a.Added+added, a.Known+len(a.batch)-added
+		a.Added += added
+		a.Known += len(a.batch) - added
 	}
 	a.batch, a.minutes = a.batch[:0], 0
 	return err

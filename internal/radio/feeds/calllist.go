@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -22,13 +20,8 @@ const (
 
 // FetchCallList downloads a Ham2K PoLo notes file and returns its calls. allow
 // is asked about each host before it is contacted, redirects included.
-func FetchCallList(ctx context.Context, address string, allow func(host string) error) (spot.CallSet, error) {
-	content, err := outbound.Open(ctx, address, callListTimeout, allow)
-	if err != nil {
-		return nil, err
-	}
-	defer content.Close()
-	text, err := io.ReadAll(io.LimitReader(content, MaxCallListBytes+1))
+func FetchCallList(ctx context.Context, address string, allow outbound.Allow) (spot.CallSet, error) {
+	text, err := outbound.Download(ctx, allow, address, outbound.Limits{Timeout: callListTimeout, MaxBytes: MaxCallListBytes})
 	if err != nil {
 		return nil, err
 	}
@@ -37,9 +30,6 @@ func FetchCallList(ctx context.Context, address string, allow func(host string) 
 
 // parseCallList takes the first word of each line that is not a # comment.
 func parseCallList(text []byte) (spot.CallSet, error) {
-	if len(text) > MaxCallListBytes {
-		return nil, fmt.Errorf("the list is larger than %d MB", MaxCallListBytes>>20)
-	}
 	text = bytes.TrimSpace(bytes.TrimPrefix(text, []byte("\uFEFF")))
 	if bytes.HasPrefix(text, []byte("<")) {
 		return nil, errors.New("the address gives a web page, not a plain list of calls")

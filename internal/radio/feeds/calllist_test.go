@@ -39,7 +39,7 @@ func TestFetchCallList(t *testing.T) {
 	if got := slices.Sorted(maps.Keys(calls)); err != nil || !slices.Equal(got, []string{"DL9ZZQ", "K1ZZQ"}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	for path, cause := range map[string]string{"/page": "web page", "/huge": "larger", "/loop": "redirects", "/away": "not allowed", "/gone": "404"} {
+	for path, cause := range map[string]string{"/page": "web page", "/huge": "over the limit", "/loop": "redirects", "/away": "not allowed", "/gone": "404"} {
 		if _, err := FetchCallList(t.Context(), server.URL+path, allow); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: %v", path, err)
 		}

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
@@ -16,13 +16,13 @@ import (
 // retryPause follows a write that the database did not take.
 const retryPause = time.Second
 
-// holdFeed runs f whenever this process has its lease, until ctx ends. A feed
+// runFeed runs f whenever this process has its lease, until ctx ends. A feed
 // that has given up keeps the lease, so that no other process tries the same
 // login, and does not dial again when it regains one.
-func (s *Service) holdFeed(ctx context.Context, f feedSetup) {
+func (s *Service) runFeed(ctx context.Context, f feedSetup) {
 	var latest spotstore.FeedState
-	gaveUp := func() bool { return latest.State == string(telnet.Refused) || latest.State == string(telnet.Stopped) }
-	s.options.DB.RunUnderLease(ctx, feedPrefix+f.Name, func(held context.Context) {
+	gaveUp := func() bool { return latest.State == string(source.Refused) || latest.State == string(source.Stopped) }
+	s.options.DB.RunUnderLease(ctx, "feed/"+f.Name, func(held context.Context) {
 		// The last holder may have let go because the feed was changed.
 		if s.reload(held) == nil && !slices.ContainsFunc(*s.feeds.Load(), func(now feedSetup) bool { return now.run == f.run }) {
 			return
@@ -36,7 +36,7 @@ func (s *Service) holdFeed(ctx context.Context, f feedSetup) {
 			s.dial(held, f, func(state spotstore.FeedState) {
 				latest = state
 				select {
-				case <-states: // overtaken before it was written
+				case <-states: // drop an older state that is not stored yet
 				default:
 				}
 				states <- state
@@ -45,25 +45,28 @@ func (s *Service) holdFeed(ctx context.Context, f feedSetup) {
 		publishing.Wait()
 		if ctx.Err() != nil && !errors.Is(context.Cause(ctx), errUnwanted) && !gaveUp() {
 			// If this fails, the next holder corrects the state.
-			_, _ = s.setState(context.WithoutCancel(held), f, spotstore.FeedState{State: string(telnet.Stopped), Reason: "the server shut down", Since: time.Now()})
+			_, _ = s.setState(context.WithoutCancel(held), f, spotstore.FeedState{State: string(source.Stopped), Reason: "the server shut down", Since: time.Now()})
 		}
 	})
 }
 
 func (s *Service) dial(ctx context.Context, f feedSetup, onState func(spotstore.FeedState)) {
 	log := s.options.Log.With("feed", f.Name, "server", f.addr())
-	client := telnet.Telnet{
-		Addr: f.addr(), Callsign: f.Callsign, Password: f.Password, Commands: f.Commands,
-		ConnectTimeout: s.options.ConnectTimeout, ReadTimeout: s.options.ReadTimeout, Reconnect: !s.options.NoReconnect,
-		OnLine: func(size int, heard spot.Spot, err error) {
-			s.stats.countLine(size, err)
-			if err == nil {
-				s.accept(f.Name, heard)
-			} else if !errors.Is(err, spot.ErrNotSpot) {
-				log.Debug("skipped a damaged line", "error", err)
-			}
-		},
-		OnState: func(state telnet.State, reason string) {
+	received := func(size int, heard spot.Spot, err error) {
+		s.stats.countLine(size, err)
+		if err == nil {
+			s.accept(f.Name, heard)
+		} else if !errors.Is(err, spot.ErrNotSpot) {
+			log.Debug("skipped a damaged line", "error", err)
+		}
+	}
+	source.Runner{
+		Source:    f.kind(),
+		Spec:      source.Spec(f.FeedSpec),
+		Session:   source.Session{Allow: s.allow, ConnectTimeout: s.options.ConnectTimeout, ReadTimeout: s.options.ReadTimeout, Received: received},
+		Reconnect: !s.options.NoReconnect,
+		Backoff:   source.DefaultBackoff,
+		OnState: func(state source.State, reason string) {
 			if reason == "" {
 				log.Info("feed " + string(state))
 			} else {
@@ -71,12 +74,11 @@ func (s *Service) dial(ctx context.Context, f feedSetup, onState func(spotstore.
 			}
 			onState(spotstore.FeedState{State: string(state), Reason: reason, Since: time.Now()})
 		},
-	}
-	client.Run(ctx)
+	}.Run(ctx)
 }
 
-// publishStates writes the newest state until the database takes it, apart
-// from the connection so that it never waits.
+// publishStates stores the newest state, and tries again after a failure. It has
+// its own goroutine, so that the connection never waits for the database.
 func (s *Service) publishStates(ctx context.Context, f feedSetup, states <-chan spotstore.FeedState) {
 	var state spotstore.FeedState
 	var retry <-chan time.Time

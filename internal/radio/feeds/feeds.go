@@ -4,22 +4,20 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
-	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/storage"
-	"github.com/wavetrail/wavetrail/storage/pointer"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
 
-const (
-	feedPrefix   = "feed/"
-	feedsChanged = "feeds.changed"
-)
+const feedsChanged = "feeds.changed"
 
 // Source says where a feed or a filter is defined.
 type Source string
@@ -34,6 +32,7 @@ const (
 // Feed is a feed as users see it.
 type Feed struct {
 	Name     string   `json:"name"`
+	Kind     string   `json:"kind"`
 	Host     string   `json:"host"`
 	Port     int      `json:"port"`
 	Callsign string   `json:"callsign"`
@@ -45,38 +44,35 @@ type Feed struct {
 // feedSetup is a feed as this process knows it.
 type feedSetup struct {
 	FeedSpec
-	source Source
-	run    feedRun
-	barred telnet.State // its state here, if it must not be dialled
-	reason string
+	definedIn Source
+	run       feedRun
+	blocked   source.State // its state in this process, if it must not be dialled
+	reason    string       // why it is blocked
 }
 
 // feedRun changes whenever the feed must connect afresh.
 type feedRun struct {
-	name, saved string
-	restarts    int64
+	spec     string // every field of it, as text that can be compared
+	restarts int64
 }
 
 func (s *Service) reloadFeeds(ctx context.Context) error {
+	saved, err := s.savedFeeds.All(ctx)
+	if err != nil {
+		return err
+	}
 	var feeds []feedSetup
-	add := func(spec FeedSpec, source Source, saved []byte) {
-		f := feedSetup{FeedSpec: spec.withDefaults(), source: source, run: feedRun{name: spec.Name, saved: string(saved)}}
-		f.barred, f.reason = s.bar(f.FeedSpec)
+	add := func(spec FeedSpec, definedIn Source) {
+		f := feedSetup{FeedSpec: spec.withDefaults(), definedIn: definedIn, run: feedRun{spec: fmt.Sprintf("%#v", spec)}}
+		f.blocked, f.reason = s.whyBlocked(f.FeedSpec)
 		feeds = append(feeds, f)
 	}
 	for _, spec := range s.options.Feeds {
-		add(spec, FromConfig, nil)
+		add(spec, FromConfig)
 	}
-	for p, err := range pointer.All(ctx, s.options.DB.Pointers(), feedPrefix) {
-		if err != nil {
-			return err
-		}
-		var spec FeedSpec
-		if err := p.Decode(&spec); err != nil {
-			return err
-		}
-		if !slices.ContainsFunc(feeds, func(f feedSetup) bool { return f.Name == spec.Name }) {
-			add(spec, FromDashboard, p.Value)
+	for _, item := range saved {
+		if !slices.ContainsFunc(feeds, func(f feedSetup) bool { return f.Name == item.Name }) {
+			add(item.Value, FromDashboard)
 		}
 	}
 	if len(feeds) > 0 {
@@ -93,13 +89,19 @@ func (s *Service) reloadFeeds(ctx context.Context) error {
 }
 
 func (s *Service) view(f feedSetup, state spotstore.FeedState) Feed {
-	if f.barred != "" {
-		state.State, state.Reason, state.Since = string(f.barred), f.reason, s.stats.started
+	if f.blocked != "" {
+		state.State = string(f.blocked)
+		state.Reason = f.reason
+		state.Since = s.stats.started
 	} else if state.State == "" {
-		state.State, state.Since = string(telnet.Connecting), s.stats.started
+		state.State = string(source.Connecting)
+		state.Since = s.stats.started
 	}
 	state.Since = state.Since.UTC().Truncate(time.Second)
-	return Feed{f.Name, f.Host, f.Port, f.Callsign, append([]string{}, f.Commands...), f.source, state}
+	return Feed{
+		Name: f.Name, Kind: f.kindName(), Host: f.Host, Port: f.Port, Callsign: f.Callsign,
+		Commands: append([]string{}, f.Commands...), Source: f.definedIn, FeedState: state,
+	}
 }
 
 // Feeds returns the feeds of the config file, then the others by name.
@@ -134,23 +136,21 @@ func errReadOnly(what, name string) error {
 // SaveFeed creates or replaces a feed, and connects it. An empty Password keeps the
 // one that it has, unless it moves to another server.
 func (s *Service) SaveFeed(ctx context.Context, spec FeedSpec) (Feed, error) {
-	if err := callsign.CheckLogin(strings.TrimSpace(spec.Callsign)); err != nil {
+	if err := callsign.CheckLogin(strings.TrimSpace(spec.Callsign)); err != nil && spec.logsIn() {
 		return Feed{}, fault.Wrap(fault.Invalid, err)
 	}
 	spec = spec.withDefaults()
-	if err := spec.check(); err != nil {
+	if err := spec.validate(); err != nil {
 		return Feed{}, fault.Wrap(fault.Invalid, err)
 	}
 	if spec.anonymous() {
 		return Feed{}, fault.New(fault.Invalid, "%s is a placeholder: the RBN needs your own callsign", callsign.Placeholder)
 	}
 	old, err := s.findFeed(ctx, spec.Name)
-	switch feeds := *s.feeds.Load(); {
-	case errors.Is(err, fault.NotFound) && len(feeds)-len(s.options.Feeds) >= MaxFeeds:
-		return Feed{}, fault.New(fault.Invalid, "there are %d saved feeds already, which is the limit", MaxFeeds)
+	switch {
 	case err != nil && !errors.Is(err, fault.NotFound):
 		return Feed{}, err
-	case old.source == FromConfig:
+	case old.definedIn == FromConfig:
 		return Feed{}, errReadOnly("feed", spec.Name)
 	case spec.Password == "" && old.addr() == spec.addr():
 		spec.Password = old.Password
@@ -160,13 +160,7 @@ func (s *Service) SaveFeed(ctx context.Context, spec FeedSpec) (Feed, error) {
 			return Feed{}, fault.Wrap(fault.Conflict, errSameLogin(other.FeedSpec))
 		}
 	}
-	pointers := s.options.DB.Pointers()
-	saved, err := pointers.Get(ctx, feedPrefix+spec.Name)
-	if err != nil && !errors.Is(err, fault.NotFound) {
-		return Feed{}, err
-	}
-	value, _ := json.Marshal(spec) // plain data cannot fail
-	if _, err := pointers.CompareAndSet(ctx, saved.Version, pointer.Pointer{Key: feedPrefix + spec.Name, Value: value}); err != nil {
+	if _, err := s.savedFeeds.Put(ctx, spec.Name, spec, collection.AnyVersion); err != nil {
 		return Feed{}, err
 	}
 	return s.RestartFeed(context.WithoutCancel(ctx), spec.Name)
@@ -179,7 +173,7 @@ func (s *Service) RestartFeed(ctx context.Context, name string) (Feed, error) {
 	if err != nil {
 		return Feed{}, err
 	}
-	view, err := s.setState(ctx, f, spotstore.FeedState{State: string(telnet.Connecting), Since: time.Now(), Restarts: 1})
+	view, err := s.setState(ctx, f, spotstore.FeedState{State: string(source.Connecting), Since: time.Now(), Restarts: 1})
 	if err != nil {
 		return Feed{}, err
 	}
@@ -192,15 +186,10 @@ func (s *Service) DeleteFeed(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	if f.source == FromConfig {
+	if f.definedIn == FromConfig {
 		return errReadOnly("feed", name)
 	}
-	pointers := s.options.DB.Pointers()
-	saved, err := pointers.Get(ctx, feedPrefix+name)
-	if err != nil {
-		return err
-	}
-	if err := pointers.CompareAndDelete(ctx, saved.Key, saved.Version); err != nil {
+	if err := s.savedFeeds.Delete(ctx, name, collection.AnyVersion); err != nil {
 		return err
 	}
 	return errors.Join(s.apply(ctx, feedsChanged), s.store.ForgetFeed(ctx, name))

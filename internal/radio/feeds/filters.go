@@ -3,13 +3,11 @@ package feeds
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
-	"github.com/wavetrail/wavetrail/storage/pointer"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
 
@@ -71,7 +69,7 @@ func (s *Service) setWith(ctx context.Context, name string) (*filterSet, error) 
 // SaveFilter creates a filter if version is 0, and otherwise replaces that
 // version of it. An edited filter keeps its queue.
 func (s *Service) SaveFilter(ctx context.Context, spec spot.FilterSpec, version int64) (Filter, error) {
-	if err := cmp.Or(spec.Validate(), spec.Doubt()); err != nil {
+	if err := cmp.Or(spec.Validate(), spec.WhyNeverMatches()); err != nil {
 		return Filter{}, fault.Wrap(fault.Invalid, err)
 	}
 	if spec.Name == "" || spec.Name != strings.TrimSpace(spec.Name) {
@@ -80,20 +78,11 @@ func (s *Service) SaveFilter(ctx context.Context, spec spot.FilterSpec, version 
 	if s.inConfig(spec.Name) {
 		return Filter{}, errReadOnly("filter", spec.Name)
 	}
-	pointers := s.options.DB.Pointers()
-	if version == 0 {
-		if count, err := pointers.Count(ctx, filterPrefix); err != nil {
-			return Filter{}, err
-		} else if count >= MaxFilters {
-			return Filter{}, fault.New(fault.Invalid, "there are %d saved filters already, which is the limit", MaxFilters)
-		}
-	}
-	value, _ := json.Marshal(spec) // plain data cannot fail
-	saved, err := pointers.CompareAndSet(ctx, version, pointer.Pointer{Key: filterPrefix + spec.Name, Value: value})
+	version, err := s.savedFilters.Put(ctx, spec.Name, spec, version)
 	if err != nil {
-		return Filter{}, explainRefusal(spec.Name, err)
+		return Filter{}, rewordNotFound(spec.Name, err)
 	}
-	return Filter{FilterSpec: spec, Source: FromDashboard, Version: saved.Version}, s.apply(ctx, filtersChanged)
+	return Filter{FilterSpec: spec, Source: FromDashboard, Version: version}, s.apply(ctx, filtersChanged)
 }
 
 // DeleteFilter deletes that version of a filter, and empties its queue.
@@ -104,26 +93,21 @@ func (s *Service) DeleteFilter(ctx context.Context, name string, version int64) 
 	if version == 0 {
 		return fault.New(fault.PreconditionFailed, "deleting a filter needs its version, in If-Match")
 	}
-	if err := s.options.DB.Pointers().CompareAndDelete(ctx, filterPrefix+name, version); err != nil {
-		return explainRefusal(name, err)
+	if err := s.savedFilters.Delete(ctx, name, version); err != nil {
+		return rewordNotFound(name, err)
 	}
 	return s.apply(ctx, filtersChanged)
 }
 
-// explainRefusal words the pointer store's refusals for someone editing a filter.
-func explainRefusal(name string, err error) error {
-	switch {
-	case errors.Is(err, fault.Conflict):
-		return fault.New(fault.Conflict, "a filter named %q exists already", name)
-	case errors.Is(err, fault.PreconditionFailed):
-		return fault.New(fault.PreconditionFailed, "the filter %q was changed or deleted elsewhere: load it again", name)
-	case errors.Is(err, fault.NotFound):
+// rewordNotFound gives a missing filter rbn-parser's wording.
+func rewordNotFound(name string, err error) error {
+	if errors.Is(err, fault.NotFound) {
 		return errNoFilter(name)
 	}
 	return err
 }
 
-// ReadQueue is spots.Store.ReadQueue for a filter that exists.
+// ReadQueue is spotstore.Store.ReadQueue for a filter that exists.
 func (s *Service) ReadQueue(ctx context.Context, name string, since int64, yield func([]spotstore.Queued) error) (latest, overflow int64, err error) {
 	if _, err := s.setWith(ctx, name); err != nil {
 		return 0, 0, err

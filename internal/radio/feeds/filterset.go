@@ -10,11 +10,8 @@ import (
 	"slices"
 
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
-	"github.com/wavetrail/wavetrail/storage/pointer"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
-
-const filterPrefix = "filter/"
 
 // Filter is a filter as users see it.
 type Filter struct {
@@ -38,8 +35,9 @@ func configuredFilters(specs []spot.FilterSpec, log *slog.Logger) ([]spot.Filter
 		specs[i].Name = cmp.Or(specs[i].Name, fmt.Sprintf("filter_%d", i))
 		if err := specs[i].Validate(); err != nil {
 			return nil, fmt.Errorf("filter %q: %w", specs[i].Name, err)
-		} else if doubt := specs[i].Doubt(); doubt != nil {
-			log.Warn("a filter asks for what no spot has", "filter", specs[i].Name, "reason", doubt)
+		}
+		if reason := specs[i].WhyNeverMatches(); reason != nil {
+			log.Warn("a filter asks for what no spot has", "filter", specs[i].Name, "reason", reason)
 		}
 	}
 	return specs, nil
@@ -54,16 +52,13 @@ func (s *Service) reloadFilters(ctx context.Context) error {
 	for _, spec := range s.options.Filters {
 		filters = append(filters, Filter{FilterSpec: spec, Source: FromConfig})
 	}
-	for p, err := range pointer.All(ctx, s.options.DB.Pointers(), filterPrefix) {
-		if err != nil {
-			return err
-		}
-		f := Filter{Source: FromDashboard, Version: p.Version}
-		if err := p.Decode(&f.FilterSpec); err != nil {
-			return err
-		}
-		if !s.inConfig(f.Name) {
-			filters = append(filters, f)
+	saved, err := s.savedFilters.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, item := range saved {
+		if !s.inConfig(item.Name) {
+			filters = append(filters, Filter{FilterSpec: item.Value, Source: FromDashboard, Version: item.Version})
 		}
 	}
 	old := s.filters.Load()
@@ -86,7 +81,7 @@ func (s *Service) reloadFilters(ctx context.Context) error {
 	return nil
 }
 
-// compile needs s.reloading, for the lists.
+// compile reads s.lists, so the caller holds s.reloading.
 func (s *Service) compile(filters []Filter) *filterSet {
 	set := &filterSet{}
 	for i, f := range filters {

@@ -77,12 +77,14 @@ type Station struct {
 
 // Stations returns a row for each call, the latest heard first.
 func (s *Service) Stations(ctx context.Context, q StationQuery) ([]*Station, error) {
-	_, wanted, err := s.named(ctx, q.Filter)
+	_, wanted, err := s.compiledFilter(ctx, q.Filter)
 	if err != nil {
 		return nil, err
 	}
 	atlas, searched := s.options.Stations.Atlas(), 0
-	rows, byCall, pairs := []*Station{}, map[string]*Station{}, map[[2]string]bool{}
+	rows := []*Station{}
+	byCall := map[string]*Station{}
+	pairs := map[[2]string]bool{} // of a call and a skimmer that heard it
 	for stored, err := range s.store.Newest(ctx, q.Query) {
 		if err != nil {
 			return nil, err
@@ -100,7 +102,8 @@ func (s *Service) Stations(ctx context.Context, q StationQuery) ([]*Station, err
 				continue
 			}
 			row = &Station{Call: heard.DXCall, Last: heard.At, FrequencyKHz: heard.FrequencyKHz, Band: band, Mode: heard.Mode, Bands: []string{}}
-			rows, byCall[row.Call] = append(rows, row), row
+			rows = append(rows, row)
+			byCall[row.Call] = row
 		}
 		row.Spots++
 		if pair := [2]string{row.Call, callsign.Node(heard.Spotter)}; !pairs[pair] {

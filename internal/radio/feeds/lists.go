@@ -11,7 +11,7 @@ import (
 // listRetry is the longest pause after a failed fetch of a callsign list.
 const listRetry = time.Minute
 
-// ListState says how this process fares with a filter's polo_notes_url.
+// ListState is the result of this process's fetches of a filter's polo_notes_url.
 type ListState struct {
 	Calls    int       `json:"calls"`
 	LoadedAt time.Time `json:"loaded_at,omitzero"`
@@ -35,7 +35,7 @@ func listKeyOf(spec spot.FilterSpec) listKey { return listKey{spec.PoloNotesURL,
 func (s *Service) followList(ctx context.Context, key listKey) {
 	var list callList
 	for {
-		calls, err := FetchCallList(ctx, key.url, s.mayDial)
+		calls, err := FetchCallList(ctx, key.url, s.allow)
 		if ctx.Err() != nil {
 			return
 		}

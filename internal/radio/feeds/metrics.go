@@ -6,7 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 )
 
 // scrapeTimeout bounds the reads of one scrape. What cannot be read is left
@@ -80,7 +80,7 @@ func (c collector) collectFeeds(ctx context.Context, out chan<- prometheus.Metri
 	}
 	for _, f := range *c.feeds.Load() {
 		connected := 0
-		if c.view(f, states[f.Name]).State == string(telnet.Connected) {
+		if c.view(f, states[f.Name]).State == string(source.Connected) {
 			connected = 1
 		}
 		out <- metric("wavetrail_feed_connected", "1 while the feed is logged in.", gauge, connected, "feed", f.Name)
@@ -96,7 +96,8 @@ func (c collector) collectQueues(ctx context.Context, out chan<- prometheus.Metr
 	set, total := c.filters.Load(), int64(0)
 	for i, limit := range set.layout.Queues {
 		q := states[limit.Name]
-		if total += q.Bytes; set.hidden[i] {
+		total += q.Bytes
+		if set.hidden[i] {
 			continue
 		}
 		out <- metric("rbn_filter_stored_spots", "Spots in the filter's queue.", gauge, q.Len(), "filter", limit.Name)

@@ -21,11 +21,11 @@ const (
 	// batchPause follows a batch that was not full, so that a busy feed shares
 	// commits while a lone spot goes out at once.
 	batchPause = 100 * time.Millisecond
-	// maxHoldUp is how long a feed waits for room before it starts dropping.
-	maxHoldUp = 2 * time.Second
+	// maxWaitForRoom is how long a feed waits for room before it starts dropping.
+	maxWaitForRoom = 2 * time.Second
 )
 
-// accept counts a spot and lines it up for record.
+// accept counts a spot and queues it for record.
 func (s *Service) accept(feedName string, heard spot.Spot) {
 	if s.options.CWOnly && heard.Mode != spot.CW {
 		return
@@ -41,7 +41,7 @@ func (s *Service) accept(feedName string, heard spot.Spot) {
 		select {
 		case s.arrivals <- arrival:
 			return
-		case <-time.After(maxHoldUp):
+		case <-time.After(maxWaitForRoom):
 			s.stall(errors.New("it is not keeping up"))
 		}
 	}
@@ -89,15 +89,15 @@ func (s *Service) record(ctx context.Context) {
 	}
 }
 
-// commit waits out a database that is down or full, until ctx ends.
+// commit stores a batch. While the database is down or full it tries again, until ctx ends.
 func (s *Service) commit(ctx context.Context, layout spotstore.Layout, batch []spotstore.Arrival) error {
 	for {
 		err := s.store.Append(context.WithoutCancel(ctx), layout, batch)
 		if err == nil && s.stalled.Swap(false) {
 			s.options.Log.Info("the database is taking spots again", "lost_since_start", s.stats.lost.Load())
 		}
-		passing := errors.Is(err, fault.Unavailable) || errors.Is(err, fault.Retryable) || errors.Is(err, fault.WriteFailed)
-		if !passing || ctx.Err() != nil {
+		temporary := errors.Is(err, fault.Unavailable) || errors.Is(err, fault.Retryable) || errors.Is(err, fault.WriteFailed)
+		if !temporary || ctx.Err() != nil {
 			return err
 		}
 		s.stall(err)

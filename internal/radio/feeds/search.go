@@ -29,11 +29,13 @@ type Heard struct {
 // Recent returns the newest limit spots of q, and only those that pass the
 // named filter if there is one.
 func (s *Service) Recent(ctx context.Context, q spotstore.Query, filter string, limit int) ([]Heard, error) {
-	set, wanted, err := s.named(ctx, filter)
+	set, wanted, err := s.compiledFilter(ctx, filter)
 	if err != nil {
 		return nil, err
 	}
-	found, searched, atlas := []Heard{}, 0, s.options.Stations.Atlas()
+	atlas := s.options.Stations.Atlas()
+	found := []Heard{}
+	searched := 0
 	for stored, err := range s.store.Newest(ctx, q) {
 		if err != nil {
 			return nil, err
@@ -49,8 +51,8 @@ func (s *Service) Recent(ctx context.Context, q spotstore.Query, filter string, 
 	return found, nil
 }
 
-// named returns a filter and the set that has it. No name takes every spot.
-func (s *Service) named(ctx context.Context, filter string) (*filterSet, *spot.Filter, error) {
+// compiledFilter returns a filter and the set that has it. The empty name gives a filter that passes every spot.
+func (s *Service) compiledFilter(ctx context.Context, filter string) (*filterSet, *spot.Filter, error) {
 	if filter == "" {
 		return s.filters.Load(), spot.Compile(spot.FilterSpec{}, nil), nil
 	}

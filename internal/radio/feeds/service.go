@@ -15,17 +15,17 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
 
 // Defaults. All but DefaultRetention are rbn-parser's.
 const (
-	DefaultHost           = "telnet.reversebeacon.net"
-	DefaultPort           = 7000
 	DefaultConnectTimeout = 30 * time.Second
 	DefaultReadTimeout    = 120 * time.Second
 	DefaultRetention      = 24 * time.Hour
@@ -45,7 +45,7 @@ type Options struct {
 	Queues  *Queues // nil without [storage]
 
 	Stations *stations.Service
-	// Forward is as in spots.Store, and may be nil.
+	// Forward is as in spotstore.Store, and may be nil.
 	Forward func(context.Context, *storage.Tx, []spotstore.Announced) error
 
 	CWOnly         bool
@@ -68,11 +68,15 @@ type Queues struct {
 	GlobalMaxBytes int64
 }
 
-// Service is the radio half of the program. Its methods are safe for concurrent use.
+// Service runs the feeds and filters. Its methods are safe for concurrent use.
 type Service struct {
 	options Options
 	store   *spotstore.Store
 	stats   *stats
+	allow   outbound.Allow
+
+	savedFeeds   collection.Of[FeedSpec]
+	savedFilters collection.Of[spot.FilterSpec]
 
 	reloading sync.Mutex // held to replace feeds or filters
 	feeds     atomic.Pointer[[]feedSetup]
@@ -92,15 +96,23 @@ func New(ctx context.Context, o Options) (*Service, error) {
 	o.Retention = cmp.Or(o.Retention, DefaultRetention)
 	o.Log = cmp.Or(o.Log, slog.Default())
 	var err error
-	if o.Feeds, err = configuredFeeds(o.Feeds, o.Log); err != nil {
+	o.Feeds, err = configuredFeeds(o.Feeds, o.Log)
+	if err != nil {
 		return nil, err
 	}
 	if o.Filters, err = configuredFilters(o.Filters, o.Log); err != nil {
 		return nil, err
 	}
 	s := &Service{
-		options: o, store: spotstore.New(o.DB), stats: newStats(), lists: map[listKey]callList{},
-		changed: make(chan struct{}, 1), arrivals: make(chan spotstore.Arrival, MaxWaitingSpots),
+		options:      o,
+		store:        spotstore.New(o.DB),
+		stats:        newStats(),
+		allow:        outbound.OfflineRule(o.Offline, o.namedHosts()...),
+		savedFeeds:   collection.Of[FeedSpec]{Store: o.DB.Pointers(), Prefix: "feed/", Noun: "feed", Max: MaxFeeds},
+		savedFilters: collection.Of[spot.FilterSpec]{Store: o.DB.Pointers(), Prefix: "filter/", Noun: "filter", Max: MaxFilters},
+		lists:        map[listKey]callList{},
+		changed:      make(chan struct{}, 1),
+		arrivals:     make(chan spotstore.Arrival, MaxWaitingSpots),
 	}
 	s.store.Forward = o.Forward
 	if err := s.reload(ctx); err != nil {
@@ -141,8 +153,8 @@ func (s *Service) supervise(ctx context.Context) {
 	for failing := false; ; {
 		wanted := map[any]func(context.Context){}
 		for _, f := range *s.feeds.Load() {
-			if f.barred == "" {
-				wanted[f.run] = func(ctx context.Context) { s.holdFeed(ctx, f) }
+			if f.blocked == "" {
+				wanted[f.run] = func(ctx context.Context) { s.runFeed(ctx, f) }
 			}
 		}
 		for _, f := range s.filters.Load().filters {
@@ -174,7 +186,7 @@ func (s *Service) reload(ctx context.Context) error {
 }
 
 // apply puts a saved change into effect here, and announces it as an event of
-// the given kind. It outlasts the request, because the change is made already.
+// the given kind. It goes on if the request is cancelled, because the change is saved already.
 func (s *Service) apply(ctx context.Context, kind string) error {
 	ctx = context.WithoutCancel(ctx)
 	if err := s.reload(ctx); err != nil {

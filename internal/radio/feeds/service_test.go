@@ -22,10 +22,12 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/radio/radiosim"
+	"github.com/wavetrail/wavetrail/internal/radio/source/telnet"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations/stationstest"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 	"github.com/wavetrail/wavetrail/storage/storagetest"
 )
@@ -195,7 +197,7 @@ func TestWhatMayBeDialled(t *testing.T) {
 	if s := prepare(t, Options{Feeds: []FeedSpec{{}, {Host: "Telnet.ReverseBeacon.net.", Callsign: "n0call-2"}}}); s.Active() {
 		t.Error("the placeholder call is set up to dial the RBN")
 	}
-	s := prepare(t, Options{Feeds: []FeedSpec{{Host: DefaultHost, Callsign: "K1ZZQ"}, {Host: "named.test", HostNamed: true, Callsign: "K1ZZQ"}, {Host: "named.test", Callsign: "nobody"}}})
+	s := prepare(t, Options{Feeds: []FeedSpec{{Host: telnet.DefaultHost, Callsign: "K1ZZQ"}, {Host: "named.test", HostNamed: true, Callsign: "K1ZZQ"}, {Host: "named.test", Callsign: "nobody"}}})
 	must(s.SaveFeed(t.Context(), FeedSpec{Name: "x", Host: "NAMED.test", Callsign: "K1ZZQ-2"}))
 	must(s.SaveFeed(t.Context(), FeedSpec{Name: "y", Host: "other.test", Callsign: "K1ZZQ"}))
 	var states []string
@@ -204,6 +206,31 @@ func TestWhatMayBeDialled(t *testing.T) {
 	}
 	if want := []string{"offline", "connecting", "stopped", "connecting", "offline"}; !slices.Equal(states, want) {
 		t.Errorf("states %v, want %v", states, want)
+	}
+}
+
+func TestKindsOfFeed(t *testing.T) {
+	const want = `kind is "pigeon"; it must be telnet`
+	s, ctx := prepare(t, Options{}), t.Context()
+	spec := FeedSpec{Name: "x", Host: "127.0.0.1", Callsign: "K1ZZQ"}
+	if f := must(s.SaveFeed(ctx, spec)); f.Kind != "telnet" || f.Port != telnet.DefaultPort {
+		t.Errorf("got %+v", f)
+	}
+	stored := must(s.options.DB.Pointers().Get(ctx, "feed/x")).Value
+	if string(stored) != `{"name":"x","host":"127.0.0.1","port":7000,"callsign":"K1ZZQ","password":"","commands":null}` {
+		t.Errorf("stored %s", stored)
+	}
+
+	spec.Kind = "pigeon"
+	if _, err := s.SaveFeed(ctx, spec); !errors.Is(err, fault.Invalid) || !strings.Contains(err.Error(), want) {
+		t.Errorf("saving gives %v", err)
+	}
+	if _, err := New(ctx, Options{Feeds: []FeedSpec{spec}}); err == nil || err.Error() != `feed "x": `+want {
+		t.Errorf("configuring gives %v", err)
+	}
+	must(s.savedFeeds.Put(ctx, "x", spec, collection.AnyVersion))
+	if f := awaitState(t, s, "stopped"); f.Reason != want {
+		t.Errorf("a stored one has the reason %q", f.Reason)
 	}
 }
 

@@ -102,9 +102,9 @@ func (f FilterSpec) Validate() error {
 	return nil
 }
 
-// Doubt returns why a valid filter, or a band of it, can never match. That is no
+// WhyNeverMatches returns why a valid filter, or a band of it, can never match. That is no
 // fault in a config file, as rbn-parser allows it.
-func (f FilterSpec) Doubt() error {
+func (f FilterSpec) WhyNeverMatches() error {
 	var known []string
 	for _, band := range bands {
 		known = append(known, band.Name)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/storage/files"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )
@@ -51,12 +52,12 @@ type file struct {
 	parse       func([]byte) (content, error)
 
 	// busy is held through a fetch or an upload, and guards the fields of its group.
-	busy    sync.Mutex
-	blob    string // of the copy in use
-	lost    bool   // the stored copy could not be read last time
-	stamp   string // of the path, when it was last read
-	retryAt time.Time
-	pause   time.Duration
+	busy     sync.Mutex
+	blob     string // of the copy in use
+	lost     bool   // the stored copy could not be read last time
+	stamp    string // of the path, when it was last read
+	retryAt  time.Time
+	failures int // of downloads, in a row
 
 	// Guarded by Service.mu.
 	label   label
@@ -81,8 +82,11 @@ func (s *Service) Files() (states []FileState) {
 	for _, f := range s.files {
 		state := FileState{Name: f.name, Source: fromNowhere, Error: f.failure}
 		if l := f.label; l.Source != "" {
-			state.Source, state.Origin, state.Entries = l.Source, l.Origin, l.Entries
-			state.Updated, state.Age = &l.Updated, new(max(int64(time.Since(l.Updated).Seconds()), 0))
+			state.Source = l.Source
+			state.Origin = l.Origin
+			state.Entries = l.Entries
+			state.Updated = &l.Updated
+			state.Age = new(max(int64(time.Since(l.Updated).Seconds()), 0))
 		}
 		states = append(states, state)
 	}
@@ -98,7 +102,7 @@ func (s *Service) Upload(ctx context.Context, name string, r io.Reader) error {
 		if f.isPath() {
 			return fault.New(fault.Conflict, "the config file names a path for %s; replace that file instead", name)
 		}
-		data, err := readAll(r)
+		data, err := outbound.ReadAll(r, MaxFileSize)
 		if err != nil {
 			return err
 		}
@@ -112,14 +116,6 @@ func (s *Service) Upload(ctx context.Context, name string, r io.Reader) error {
 	return fault.New(fault.NotFound, "the station files are cty and skimmers, not %.40q", name)
 }
 
-func readAll(r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxFileSize+1))
-	if len(data) > MaxFileSize {
-		return nil, fault.New(fault.TooLarge, "the file is over the limit of %d MB", MaxFileSize>>20)
-	}
-	return data, err
-}
-
 // store makes data the copy in use, if it can be read.
 func (s *Service) store(ctx context.Context, f *file, data []byte, l label) error {
 	parsed, err := f.parse(data)
@@ -131,13 +127,14 @@ func (s *Service) store(ctx context.Context, f *file, data []byte, l label) erro
 	if err != nil {
 		return err
 	}
-	// A passing name holds the new blob, so that the old copy stays whole until then.
+	// A temporary pointer keeps the new blob from being collected while it is written.
+	// The old copy stays in use until that is done.
 	pointers, key := s.db.Pointers(), filePrefix+f.name
-	passing, err := pointers.CompareAndSet(ctx, 0, pointer.Pointer{Key: key + "/" + rand.Text(), Blob: files.BlobKey(hash), Expires: time.Now().Add(time.Hour)})
+	temporary, err := pointers.CompareAndSet(ctx, 0, pointer.Pointer{Key: key + "/" + rand.Text(), Blob: files.BlobKey(hash), Expires: time.Now().Add(time.Hour)})
 	if err != nil {
 		return err
 	}
-	defer pointers.CompareAndDelete(ctx, passing.Key, passing.Version) // or it expires
+	defer pointers.CompareAndDelete(ctx, temporary.Key, temporary.Version) // or it expires
 	if err := s.options.Files.Fill(ctx, hash, "text/plain", source); err != nil {
 		return err
 	}
@@ -146,7 +143,7 @@ func (s *Service) store(ctx context.Context, f *file, data []byte, l label) erro
 	for {
 		old, err := pointers.Get(ctx, key)
 		if err == nil || errors.Is(err, fault.NotFound) {
-			_, err = pointers.CompareAndSet(ctx, old.Version, pointer.Pointer{Key: key, Blob: passing.Blob, Value: value})
+			_, err = pointers.CompareAndSet(ctx, old.Version, pointer.Pointer{Key: key, Blob: temporary.Blob, Value: value})
 		}
 		if err == nil {
 			break
@@ -154,13 +151,16 @@ func (s *Service) store(ctx context.Context, f *file, data []byte, l label) erro
 			return err
 		}
 	}
-	f.blob = passing.Blob
-	s.change(func(a *Atlas) { parsed.install(a); f.label = l })
+	f.blob = temporary.Blob
+	s.change(func(a *Atlas) {
+		parsed.install(a)
+		f.label = l
+	})
 	return s.spots.Announce(ctx, "stations.changed")
 }
 
-// adopt takes up the stored copy if it is not the one in use, and describes it.
-func (s *Service) adopt(ctx context.Context, f *file) (l label, err error) {
+// loadStored loads the stored copy if it is not the one in use, and describes it.
+func (s *Service) loadStored(ctx context.Context, f *file) (l label, err error) {
 	p, err := s.db.Pointers().Get(ctx, filePrefix+f.name)
 	if errors.Is(err, fault.NotFound) {
 		return l, nil
@@ -178,7 +178,10 @@ func (s *Service) adopt(ctx context.Context, f *file) (l label, err error) {
 		}
 		f.blob, install = p.Blob, parsed.install
 	}
-	s.change(func(a *Atlas) { install(a); f.label = l })
+	s.change(func(a *Atlas) {
+		install(a)
+		f.label = l
+	})
 	return l, nil
 }
 
@@ -188,7 +191,7 @@ func (s *Service) readBlob(ctx context.Context, f *file, key string) (content, e
 		return content{}, err
 	}
 	defer r.Close()
-	data, err := readAll(r)
+	data, err := outbound.ReadAll(r, MaxFileSize)
 	if err != nil {
 		return content{}, err
 	}

@@ -2,7 +2,6 @@ package stations
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
-	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
 // Limits of the links that are saved from the dashboard.
@@ -21,10 +19,7 @@ const (
 	MaxLinkedDevices = 50
 )
 
-const (
-	operatorPrefix   = "operator/"
-	operatorsChanged = "operators.changed"
-)
+const operatorsChanged = "operators.changed"
 
 // Operator links a base call to a user's devices.
 type Operator struct {
@@ -72,16 +67,14 @@ func (a *Atlas) Calls(wanted func(Operator) bool) (calls []string) {
 func (s *Service) Current(ctx context.Context) (*Atlas, error) {
 	s.linking.Lock()
 	defer s.linking.Unlock()
+	saved, err := s.saved.All(ctx)
+	if err != nil {
+		return nil, err
+	}
 	operators := map[string]Operator{}
-	for p, err := range pointer.All(ctx, s.db.Pointers(), operatorPrefix) {
-		if err != nil {
-			return nil, err
-		}
-		o := Operator{version: p.Version}
-		if err := p.Decode(&o); err != nil {
-			return nil, err
-		}
-		operators[o.Callsign] = o
+	for _, item := range saved {
+		item.Value.version = item.Version
+		operators[item.Name] = item.Value
 	}
 	for _, o := range s.options.Operators {
 		operators[o.Callsign] = o
@@ -113,7 +106,8 @@ func (o *Operator) clean() (err error) {
 
 // changeable returns the link that a change would replace, if there is one.
 func changeable(a *Atlas, call string, owns func(user string) bool) (old Operator, exists bool, err error) {
-	switch old, exists = a.Operator(call); {
+	old, exists = a.Operator(call)
+	switch {
 	case exists && !owns(old.User):
 		err = fault.New(fault.Forbidden, "%s is linked to another user; they or an administrator can remove that link", old.Callsign)
 	case exists && old.InConfig():
@@ -144,14 +138,14 @@ func (s *Service) Link(ctx context.Context, o Operator, owns func(user string) b
 	case old.User != o.User && len(atlas.Calls(func(other Operator) bool { return other.User == o.User })) >= MaxCallsPerUser:
 		return o, fault.New(fault.Invalid, "%s has linked %d callsigns already, which is the limit", o.User, MaxCallsPerUser)
 	}
-	value, _ := json.Marshal(o) // plain data cannot fail
-	saved, err := s.db.Pointers().CompareAndSet(ctx, old.version, pointer.Pointer{Key: operatorPrefix + o.Callsign, Value: value})
+	version, err := s.saved.Put(ctx, o.Callsign, o, old.version)
 	if errors.Is(err, fault.Conflict) || errors.Is(err, fault.PreconditionFailed) {
 		return o, fault.New(fault.Conflict, "the link of %s was just changed elsewhere; try again", o.Callsign)
 	} else if err != nil {
 		return o, err
 	}
-	o.version, ctx = saved.Version, context.WithoutCancel(ctx)
+	o.version = version
+	ctx = context.WithoutCancel(ctx)
 	return o, errors.Join(s.applyLinks(ctx), s.spots.Keep(ctx, o.Callsign))
 }
 
@@ -167,7 +161,7 @@ func (s *Service) Unlink(ctx context.Context, call string, owns func(user string
 	} else if !exists {
 		return ErrNotLinked(call)
 	}
-	if err := s.db.Pointers().CompareAndDelete(ctx, operatorPrefix+old.Callsign, old.version); err != nil {
+	if err := s.saved.Delete(ctx, old.Callsign, old.version); err != nil {
 		return err
 	}
 	return s.applyLinks(context.WithoutCancel(ctx))

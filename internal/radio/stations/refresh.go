@@ -18,10 +18,10 @@ import (
 
 const (
 	refreshAfter    = 7 * 24 * time.Hour
-	firstRetry      = 30 * time.Second
-	longestRetry    = 6 * time.Hour
 	downloadTimeout = time.Minute
 )
+
+var downloadBackoff = outbound.Backoff{First: 30 * time.Second, Longest: 6 * time.Hour}
 
 func (f *file) isPath() bool { return f.Named != "" && !strings.Contains(f.Named, "://") }
 
@@ -35,11 +35,12 @@ func (f *file) address() (whole, shown string) {
 	return whole, shown
 }
 
-// tend does what is due for a file. Wanted says that anyone has a use for the default.
-func (s *Service) tend(ctx context.Context, f *file, wanted, mayDownload bool) {
+// update loads a file's stored copy, and replaces it if it is out of date.
+// The default URL is downloaded only if wanted is set.
+func (s *Service) update(ctx context.Context, f *file, wanted, mayDownload bool) {
 	f.busy.Lock()
 	defer f.busy.Unlock()
-	stored, err := s.adopt(ctx, f)
+	stored, err := s.loadStored(ctx, f)
 	if (err != nil) != f.lost {
 		f.lost = err != nil
 		s.report(ctx, f, err)
@@ -51,7 +52,7 @@ func (s *Service) tend(ctx context.Context, f *file, wanted, mayDownload bool) {
 	if f.isPath() {
 		if stamp := stampOf(f.Named); stamp != f.stamp {
 			err := s.copyPath(ctx, f, f.Named, fromPath)
-			// Only a fault of the file itself waits for the file to change.
+			// A bad file is read again only once it changes. Other failures are tried again.
 			if code := fault.CodeOf(err); err == nil || code == fault.Unreadable || code == fault.TooLarge {
 				f.stamp = stamp
 			}
@@ -67,12 +68,13 @@ func (s *Service) tend(ctx context.Context, f *file, wanted, mayDownload bool) {
 	}
 	_, origin := f.address()
 	fresh := stored.Source == fromUpload || stored.Origin == origin && time.Since(stored.Updated) < refreshAfter
-	if !fresh && !s.barred(f) {
+	if !fresh && s.hasURL(f) {
 		s.report(ctx, f, s.download(ctx, f))
 	}
 }
 
-func (s *Service) barred(f *file) bool { return s.options.Offline && f.Named == "" }
+// hasURL is false offline unless the config file names a URL, because the default is not used then.
+func (s *Service) hasURL(f *file) bool { return !s.options.Offline || f.Named != "" }
 
 // Refresh fetches both files now. Files tells how that went.
 func (s *Service) Refresh(ctx context.Context) {
@@ -84,7 +86,7 @@ func (s *Service) Refresh(ctx context.Context) {
 			switch {
 			case f.isPath():
 				s.report(ctx, f, s.copyPath(ctx, f, f.Named, fromPath))
-			case s.barred(f):
+			case !s.hasURL(f):
 				s.report(ctx, f, errors.New("the server runs with --offline, and its config file names no URL for this file"))
 			default:
 				s.report(ctx, f, s.download(ctx, f))
@@ -105,7 +107,7 @@ func stampOf(path string) string {
 func (s *Service) copyPath(ctx context.Context, f *file, path, source string) error {
 	data, modified, err := readPath(path)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		err = failure.Err // members see this, and not the path
+		err = failure.Err // members see the error, so it must not name the path
 	}
 	if err != nil {
 		return fault.Wrap(fault.Unreadable, fmt.Errorf("the file cannot be read: %w", err))
@@ -125,34 +127,23 @@ func readPath(path string) ([]byte, time.Time, error) {
 		return nil, time.Time{}, err
 	}
 	defer r.Close()
-	data, err := readAll(r)
+	data, err := outbound.ReadAll(r, MaxFileSize)
 	return data, info.ModTime(), err
 }
 
 func (s *Service) download(ctx context.Context, f *file) error {
 	address, origin := f.address()
-	data, err := s.fetch(ctx, address)
+	allow := outbound.OfflineRule(s.options.Offline, outbound.Host(f.Named))
+	data, err := outbound.Download(ctx, allow, address, outbound.Limits{Timeout: downloadTimeout, MaxBytes: MaxFileSize})
 	if err == nil {
 		err = s.store(ctx, f, data, label{Source: fromDownload, Origin: origin, Updated: time.Now()})
 	}
-	if f.pause = min(max(2*f.pause, firstRetry), longestRetry); err == nil {
-		f.pause = 0
-	}
-	f.retryAt = time.Now().Add(f.pause)
-	return err
-}
-
-func (s *Service) fetch(ctx context.Context, address string) ([]byte, error) {
-	var named string
-	content, err := outbound.Open(ctx, address, downloadTimeout, func(host string) error {
-		if named = cmp.Or(named, host); s.options.Offline && !strings.EqualFold(host, named) {
-			return fmt.Errorf("the server runs with --offline, and its config file does not name %s", host)
-		}
-		return nil
-	})
 	if err != nil {
-		return nil, err
+		f.retryAt = time.Now().Add(downloadBackoff.Pause(f.failures))
+		f.failures++
+		return err
 	}
-	defer content.Close()
-	return readAll(content)
+	f.retryAt = time.Time{}
+	f.failures = 0
+	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/files"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
@@ -26,7 +27,7 @@ type Options struct {
 	Files         *files.Store
 	Operators     []Operator
 	Cty, Skimmers Origin
-	// Offline allows only the URLs that are Named.
+	// Offline turns the default URLs off, and applies outbound.OfflineRule to the Named ones.
 	Offline bool
 	Log     *slog.Logger
 }
@@ -50,6 +51,7 @@ type Service struct {
 	db      *storage.DB
 	spots   *spotstore.Store
 	files   []*file
+	saved   collection.Of[Operator]
 	atlas   atomic.Pointer[Atlas]
 
 	// mu is held to replace the atlas, and for the state of the files.
@@ -71,6 +73,7 @@ func New(ctx context.Context, o Options) (*Service, error) {
 			return content{skimmers, func(a *Atlas) { a.skimmers = skimmers }}, err
 		}},
 	}}
+	s.saved = collection.Of[Operator]{Store: s.db.Pointers(), Prefix: "operator/", Noun: "operator"}
 	s.atlas.Store(&Atlas{})
 	_, err := s.Current(ctx)
 	return s, err
@@ -88,11 +91,11 @@ func (s *Service) change(edit func(*Atlas)) *Atlas {
 	return &next
 }
 
-// Load takes up the stored copies, and the paths that the config file names.
+// Load reads the stored copies, and the paths that the config file names.
 // A file that fails degrades the map, so it is reported and is no error.
 func (s *Service) Load(ctx context.Context) {
 	for _, f := range s.files {
-		s.tend(ctx, f, false, false)
+		s.update(ctx, f, false, false)
 	}
 }
 
@@ -102,7 +105,7 @@ func (s *Service) Run(ctx context.Context, hasFeed func() bool) {
 	var work sync.WaitGroup
 	for _, f := range s.files {
 		work.Go(func() {
-			wait.Every(ctx, reloadEvery, func(ctx context.Context) { s.tend(ctx, f, hasFeed() || s.Atlas().HasOperators(), true) })
+			wait.Every(ctx, reloadEvery, func(ctx context.Context) { s.update(ctx, f, hasFeed() || s.Atlas().HasOperators(), true) })
 		})
 	}
 	failing := false

@@ -93,17 +93,17 @@ func TestDownloadsAreCachedAndRefreshed(t *testing.T) {
 	defer server.Close()
 	ctx, origin := t.Context(), Origin{Default: server.URL + "/cty?key=sesame", System: testbed.WriteFile(t, t.TempDir(), "cty.dat", cty("Debian"))}
 	s := open(t, Options{Cty: origin, Offline: true})
-	tend := func(wanted bool) { s.tend(ctx, s.files[0], wanted, true) }
+	update := func(wanted bool) { s.update(ctx, s.files[0], wanted, true) }
 	body.Store(cty("First"))
-	tend(false)
+	update(false)
 	wantCty(t, s, "- none .")
-	tend(true)
+	update(true)
 	s.Refresh(ctx)
 	wantCty(t, s, "Debian system the server runs with --offline")
 
 	s = open(t, Options{Files: s.options.Files, Cty: origin})
-	tend(true)
-	tend(true)
+	update(true)
+	update(true)
 	wantCty(t, s, "First download .")
 	wantCty(t, open(t, Options{Files: s.options.Files}), "First download .")
 	if shown := s.Files()[0].Origin; requests.Load() != 1 || shown != server.URL+"/cty" {
@@ -112,19 +112,19 @@ func TestDownloadsAreCachedAndRefreshed(t *testing.T) {
 
 	must(t, s.store(ctx, s.files[0], []byte(cty("Old")), label{Source: fromDownload, Origin: server.URL + "/cty", Updated: time.Now().Add(-refreshAfter)}))
 	body.Store("<html>")
-	tend(true)
-	tend(true)
+	update(true)
+	update(true)
 	wantCty(t, s, "Old download this is not a country file: line 1")
 	if requests.Load() != 2 {
 		t.Fatalf("%d requests; a failure must be followed by a pause", requests.Load())
 	}
 	body.Store(cty("Second"))
 	s.files[0].retryAt = time.Time{}
-	tend(true)
+	update(true)
 	wantCty(t, s, "Second download .")
 
 	must(t, s.Upload(ctx, "cty", strings.NewReader(cty("Mine"))))
-	tend(true)
+	update(true)
 	wantCty(t, s, "Mine upload .")
 	if collected, err := s.options.Files.Collect(ctx); err != nil || collected.Blobs != 4 {
 		t.Errorf("collected %+v, %v", collected, err)
@@ -135,7 +135,7 @@ func TestDownloadsAreCachedAndRefreshed(t *testing.T) {
 
 	body.Store(cty("Named"))
 	s = open(t, Options{Cty: Origin{Named: server.URL}, Offline: true})
-	tend(false)
+	update(false)
 	wantCty(t, s, "Named download .")
 }
 

@@ -16,21 +16,21 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 )
 
 const (
 	timeout   = 30 * time.Second
 	keepAlive = time.Minute
-	// The pause before another try doubles from the first to the longest.
-	firstPause   = 250 * time.Millisecond
-	longestPause = 30 * time.Second
 	// tries is how often a message is offered before it is left to the broker to send again.
 	tries = 4
 	// atLeastOnce is enough, since a repeat is stored once.
 	atLeastOnce  = 1
 	refusedTopic = 0x80
 )
+
+var backoff = outbound.Backoff{First: 250 * time.Millisecond, Longest: 30 * time.Second}
 
 // The states of a broker connection.
 const (
@@ -77,12 +77,12 @@ func New(o Options) (*Subscriber, error) {
 		broker.Host = net.JoinHostPort(broker.Hostname(), port)
 	}
 	m := &Subscriber{options: o, broker: broker, state: Standby}
-	_, err = m.secure()
+	_, err = m.tlsConfig()
 	return m, err
 }
 
-// secure reads the files anew for each connection, so that a renewal needs no restart.
-func (m *Subscriber) secure() (*tls.Config, error) {
+// tlsConfig reads the files anew for each connection, so that a renewal needs no restart.
+func (m *Subscriber) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{ServerName: m.broker.Hostname()}
 	if file := m.options.CAFile; file != "" {
 		pem, err := os.ReadFile(file)
@@ -110,7 +110,7 @@ func (m *Subscriber) State() (state, reason string) {
 	return m.state, m.reason
 }
 
-func (m *Subscriber) enter(state, reason string) (changed bool) {
+func (m *Subscriber) setState(state, reason string) (changed bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	changed = m.state != state || m.reason != reason
@@ -121,21 +121,22 @@ func (m *Subscriber) enter(state, reason string) (changed bool) {
 // Run stays connected until ctx ends. The broker keeps the messages of a
 // client id that is away, so the id must be the same from run to run.
 func (m *Subscriber) Run(ctx context.Context, clientID string) {
-	defer m.enter(Standby, "")
-	m.enter(Connecting, "")
-	for pause := firstPause; ; pause = min(2*pause, longestPause) {
+	defer m.setState(Standby, "")
+	m.setState(Connecting, "")
+	for failures := 0; ; failures++ {
 		began := time.Now()
 		err := m.session(ctx, clientID)
 		if ctx.Err() != nil {
 			return
 		}
-		if m.enter(Disconnected, err.Error()) {
+		changed := m.setState(Disconnected, err.Error())
+		if changed {
 			m.options.Log.Warn("the MQTT connection is down and will be tried again", "broker", m.broker.Host, "error", err)
 		}
 		if time.Since(began) > 2*timeout {
-			pause = firstPause
+			failures = 0
 		}
-		if !wait.For(ctx, pause) {
+		if !wait.For(ctx, backoff.Pause(failures)) {
 			return
 		}
 	}
@@ -144,13 +145,13 @@ func (m *Subscriber) Run(ctx context.Context, clientID string) {
 // session returns why the connection ended. The library's own reconnecting is
 // off: each connection gets a client, so no acknowledgement can cross to the next.
 func (m *Subscriber) session(ctx context.Context, clientID string) error {
-	secure, err := m.secure()
+	tlsConfig, err := m.tlsConfig()
 	if err != nil {
 		return err
 	}
 	ctx, end := context.WithCancelCause(ctx)
 	var handling sync.Mutex
-	client := paho.NewClient(paho.NewClientOptions().AddBroker(m.broker.String()).SetTLSConfig(secure).
+	client := paho.NewClient(paho.NewClientOptions().AddBroker(m.broker.String()).SetTLSConfig(tlsConfig).
 		SetClientID(clientID).SetUsername(m.options.Username).SetPassword(m.options.Password).
 		SetProtocolVersion(4).SetCleanSession(false).SetAutoReconnect(false).SetAutoAckDisabled(true).
 		SetKeepAlive(keepAlive).SetPingTimeout(timeout).SetConnectTimeout(timeout).SetWriteTimeout(timeout).
@@ -158,7 +159,7 @@ func (m *Subscriber) session(ctx context.Context, clientID string) error {
 		SetDefaultPublishHandler(func(_ paho.Client, message paho.Message) {
 			handling.Lock()
 			defer handling.Unlock()
-			if err := m.take(ctx, message); err != nil {
+			if err := m.handle(ctx, message); err != nil {
 				end(fmt.Errorf("a message could not be stored, and stays with the broker: %w", err))
 			}
 		}))
@@ -184,7 +185,7 @@ func (m *Subscriber) session(ctx context.Context, clientID string) error {
 			return fmt.Errorf("the broker refuses a subscription to %q", topic)
 		}
 	}
-	m.enter(Connected, "")
+	m.setState(Connected, "")
 	m.options.Log.Info("connected to the MQTT broker", "broker", m.broker.Host, "client_id", clientID)
 	<-ctx.Done()
 	return context.Cause(ctx)
@@ -201,11 +202,11 @@ func await(ctx context.Context, token paho.Token) error {
 	}
 }
 
-// take acknowledges a message once it is handled. It tries more than once
+// handle acknowledges a message once it is stored. It tries more than once
 // itself, because the broker does not send a QoS 0 message again.
-func (m *Subscriber) take(ctx context.Context, message paho.Message) error {
+func (m *Subscriber) handle(ctx context.Context, message paho.Message) error {
 	skip := message.Retained() && !m.options.UseRetained
-	for try, pause := 1, firstPause; ctx.Err() == nil; try, pause = try+1, 2*pause {
+	for failures := 0; ctx.Err() == nil; failures++ {
 		var err error
 		if !skip {
 			err = m.options.Handle(ctx, message.Topic(), message.Payload())
@@ -213,10 +214,10 @@ func (m *Subscriber) take(ctx context.Context, message paho.Message) error {
 		if err == nil {
 			message.Ack()
 		}
-		if err == nil || try == tries {
+		if err == nil || failures+1 == tries {
 			return err
 		}
-		wait.For(ctx, pause)
+		wait.For(ctx, backoff.Pause(failures))
 	}
 	return context.Cause(ctx)
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
@@ -21,11 +22,6 @@ const (
 	// on, the same words are somebody's chat.
 	refusalWindow = 30 * time.Second
 )
-
-// refusal is the server's own words for turning a login down.
-type refusal string
-
-func (r refusal) Error() string { return "the server refused the login: " + string(r) }
 
 var (
 	loginPrompts = []string{"call:", "callsign:", "login:"}
@@ -41,7 +37,8 @@ var (
 // session is one connection: it answers the login prompt once, sends the
 // commands, and from then on only listens.
 type session struct {
-	*Telnet
+	source.Spec
+	source.Session
 	conn  net.Conn
 	lines lineSplitter
 
@@ -98,9 +95,9 @@ func (s *session) interrupted(err error) error {
 	}
 	switch {
 	case s.complaint != "":
-		return refusal(s.complaint)
+		return source.Refusal(s.complaint)
 	case s.sentPassword && !s.connected && errors.Is(err, io.EOF):
-		return refusal("it hung up after the password")
+		return source.Refusal("it hung up after the password")
 	case silent && s.connected:
 		return fmt.Errorf("the server sent nothing for %v", s.ReadTimeout)
 	case silent && s.answered.IsZero():
@@ -121,14 +118,14 @@ func (s *session) line(line []byte, size int) error {
 			s.heardSpot, s.complaint = true, ""
 			sendErr = s.ready()
 		}
-		s.OnLine(size, heard, err)
+		s.Received(size, heard, err)
 		return sendErr
 	}
 	text := strings.TrimSpace(spot.Clean(line))
 	if text == "" {
 		return nil
 	}
-	s.OnLine(size, heard, err)
+	s.Received(size, heard, err)
 	s.noteComplaint(text)
 	_, err = s.react(text)
 	return err
@@ -159,16 +156,17 @@ func (s *session) react(text string) (isPrompt bool, err error) {
 	case asksCall:
 		// CC Cluster asks twice without meaning it, so only asking again after
 		// a complaint is a refusal.
-		if s.noteComplaint(text); s.complaint != "" {
-			return true, refusal(s.complaint)
+		s.noteComplaint(text)
+		if s.complaint != "" {
+			return true, source.Refusal(s.complaint)
 		}
 		return true, nil
 	case lower == "password:" || strings.HasSuffix(lower, "your password:"):
 		if s.Password == "" {
-			return true, refusal("it asks for a password, and the feed has none")
+			return true, source.Refusal("it asks for a password, and the feed has none")
 		}
 		if s.sentPassword {
-			return true, refusal("it asks for the password again")
+			return true, source.Refusal("it asks for the password again")
 		}
 		s.sentPassword = true
 		return true, s.send(s.Password)
@@ -202,7 +200,7 @@ func (s *session) ready() error {
 		return nil
 	}
 	s.connected = true
-	s.OnState(Connected, "")
+	s.Connected()
 	for _, command := range s.Commands {
 		if err := s.send(command); err != nil {
 			return err

@@ -2,18 +2,22 @@ package telnet
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/radio/radiosim"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
@@ -22,7 +26,15 @@ const spotLine = "DX de W3ZZQ-#:    7022.2  SM3ZZQ         CW    24 dB  26 WPM  
 // telnetLog is what a client reported: states, spotted calls and "bad".
 type telnetLog []string
 
-func runTelnet(t *testing.T, client Telnet, until func(telnetLog) bool) (log telnetLog, reason string) {
+// setup is what a test changes about a client.
+type setup struct {
+	Addr, Password              string
+	Commands                    []string
+	ConnectTimeout, ReadTimeout time.Duration
+	Reconnect                   bool
+}
+
+func runTelnet(t *testing.T, client setup, until func(telnetLog) bool) (log telnetLog, reason string) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	note := func(entry string) {
@@ -30,22 +42,29 @@ func runTelnet(t *testing.T, client Telnet, until func(telnetLog) bool) (log tel
 			cancel()
 		}
 	}
-	client.Callsign, client.Backoff = "K1ZZQ-2", time.Millisecond
-	if client.ConnectTimeout == 0 {
-		client.ConnectTimeout = time.Minute
-	}
-	if client.ReadTimeout == 0 {
-		client.ReadTimeout = time.Minute
-	}
-	client.OnState = func(state State, why string) { reason = why; note(string(state)) }
-	client.OnLine = func(_ int, s spot.Spot, err error) {
-		if err == nil {
-			note(s.DXCall)
-		} else if !errors.Is(err, spot.ErrNotSpot) {
-			note("bad")
-		}
-	}
-	client.Run(ctx)
+	addr := netip.MustParseAddrPort(client.Addr)
+	source.Runner{
+		Source: Source{},
+		Spec:   source.Spec{Host: addr.Addr().String(), Port: int(addr.Port()), Callsign: "K1ZZQ-2", Password: client.Password, Commands: client.Commands},
+		Session: source.Session{
+			Allow:          outbound.OfflineRule(true),
+			ConnectTimeout: cmp.Or(client.ConnectTimeout, time.Minute),
+			ReadTimeout:    cmp.Or(client.ReadTimeout, time.Minute),
+			Received: func(_ int, s spot.Spot, err error) {
+				if err == nil {
+					note(s.DXCall)
+				} else if !errors.Is(err, spot.ErrNotSpot) {
+					note("bad")
+				}
+			},
+		},
+		Reconnect: client.Reconnect,
+		Backoff:   outbound.Backoff{First: time.Millisecond, Longest: time.Second},
+		OnState: func(state source.State, why string) {
+			reason = why
+			note(string(state))
+		},
+	}.Run(ctx)
 	return log, reason
 }
 
@@ -89,14 +108,14 @@ func scriptedCluster(t *testing.T, steps ...string) (addr string, said chan stri
 func TestTelnetSessions(t *testing.T) {
 	const call, once = "K1ZZQ-2\r\n", "connecting connected SM3ZZQ stopped"
 	for name, c := range map[string]struct {
-		client            Telnet
+		client            setup
 		steps             []string
 		log, reason, said string
 	}{
 		"relay":    {steps: []string{"Please enter your call: ", "<", "Hello!\r\n" + spotLine + "\r\n"}, log: once, reason: "closed", said: call},
 		"callsign": {steps: []string{"\xff\xfb\x01Your callsign:", "<", spotLine + "\a\a\n"}, log: once, said: call},
 		"two prompts": {
-			client: Telnet{Commands: []string{"set/skimmer", "set/ft8"}},
+			client: setup{Commands: []string{"set/skimmer", "set/ft8"}},
 			steps:  []string{"Please login with a callsign\r\nPlease enter your call: \r\nlogin: ", "<", "K1ZZQ de NODE CCC >\r\n", "<", "<", "CCC >\r\n" + spotLine + "\r\n"},
 			log:    once, said: call + "set/skimmer\r\nset/ft8\r\n",
 		},
@@ -105,30 +124,30 @@ func TestTelnetSessions(t *testing.T) {
 			log:   "connecting connected bad bad SM3ZZQ stopped", said: call,
 		},
 		"refused and dropped": {
-			client: Telnet{Reconnect: true}, steps: []string{"login: ", "<", "Sorry K1ZZQ-2 is an invalid callsign"},
+			client: setup{Reconnect: true}, steps: []string{"login: ", "<", "Sorry K1ZZQ-2 is an invalid callsign"},
 			log: "connecting refused", reason: "is an invalid callsign", said: call,
 		},
 		"refused and asked again": {
-			client: Telnet{Reconnect: true}, steps: []string{"login: ", "<", "That is not a valid callsign.\r\nlogin: ", "~"},
+			client: setup{Reconnect: true}, steps: []string{"login: ", "<", "That is not a valid callsign.\r\nlogin: ", "~"},
 			log: "connecting refused", reason: "not a valid callsign", said: call,
 		},
 		"warning in the banner": {steps: []string{"login: ", "<", "Spots of invalid calls are dropped\r\nnode>\r\n" + spotLine + "\r\n"}, log: once, said: call},
 		"password wanted":       {steps: []string{"login: ", "<", "password: ", "~"}, log: "connecting refused", reason: "password", said: call},
 		"password given": {
-			client: Telnet{Password: "sesame"}, steps: []string{"login: ", "<", "password: ", "<", spotLine + "\r\n"},
+			client: setup{Password: "sesame"}, steps: []string{"login: ", "<", "password: ", "<", spotLine + "\r\n"},
 			log: once, said: call + "sesame\r\n",
 		},
 		"password wrong": {
-			client: Telnet{Password: "barley", Reconnect: true}, steps: []string{"login: ", "<", "password: ", "<", "Sorry\r\n"},
+			client: setup{Password: "barley", Reconnect: true}, steps: []string{"login: ", "<", "password: ", "<", "Sorry\r\n"},
 			log: "connecting refused", reason: "after the password", said: call + "barley\r\n",
 		},
 		"refused in other words": {steps: []string{"login: ", "<", "Callsign not recognised\r\n"}, log: "connecting refused", reason: "not recognised", said: call},
 		"cut off":                {steps: []string{"login: ", "<", spotLine + "\r\n" + spotLine[:50]}, log: "connecting connected SM3ZZQ bad stopped", said: call},
 		"idle": {
-			client: Telnet{ReadTimeout: 300 * time.Millisecond}, steps: []string{"login: ", "<", "~"},
+			client: setup{ReadTimeout: 300 * time.Millisecond}, steps: []string{"login: ", "<", "~"},
 			log: "connecting connected stopped", reason: "sent nothing", said: call,
 		},
-		"no prompt": {client: Telnet{ConnectTimeout: 500 * time.Millisecond}, steps: []string{"~"}, log: "connecting stopped", reason: "no login prompt"},
+		"no prompt": {client: setup{ConnectTimeout: 500 * time.Millisecond}, steps: []string{"~"}, log: "connecting stopped", reason: "no login prompt"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -148,7 +167,7 @@ func TestTelnetSessions(t *testing.T) {
 func TestTelnetReconnects(t *testing.T) {
 	addr, _ := scriptedCluster(t, "login: ", "<", spotLine+"\r\n")
 	want := telnetLog{"connecting", "connected", "SM3ZZQ", "waiting", "connecting", "connected", "SM3ZZQ"}
-	log, _ := runTelnet(t, Telnet{Addr: addr, Reconnect: true}, func(l telnetLog) bool { return len(l) == len(want) })
+	log, _ := runTelnet(t, setup{Addr: addr, Reconnect: true}, func(l telnetLog) bool { return len(l) == len(want) })
 	if !slices.Equal(log, want) {
 		t.Errorf("got %v", log)
 	}
@@ -160,7 +179,7 @@ func TestTelnetLogsInToTheSimulatedRelay(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer r.Close()
-	log, _ := runTelnet(t, Telnet{Addr: r.Addr()}, func(l telnetLog) bool {
+	log, _ := runTelnet(t, setup{Addr: r.Addr()}, func(l telnetLog) bool {
 		if len(l) == 2 {
 			r.Send(spotLine)
 		}
@@ -168,21 +187,6 @@ func TestTelnetLogsInToTheSimulatedRelay(t *testing.T) {
 	})
 	if !slices.Equal(log, telnetLog{"connecting", "connected", "SM3ZZQ"}) || r.MostClients() != 1 {
 		t.Errorf("got %v with %d clients", log, r.MostClients())
-	}
-}
-
-func TestBackoffDoublesWithJitter(t *testing.T) {
-	for failures, full := range map[int]time.Duration{0: FirstBackoff, 2: 4 * FirstBackoff, 1000: MaxBackoff} {
-		seen := map[time.Duration]bool{}
-		for range 20 {
-			wait := new(Telnet).backoff(failures)
-			if seen[wait] = true; wait > full || wait < full*3/4 {
-				t.Errorf("after %d failures: %v", failures, wait)
-			}
-		}
-		if len(seen) == 1 {
-			t.Errorf("no jitter after %d failures", failures)
-		}
 	}
 }
 
