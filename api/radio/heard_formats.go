@@ -7,7 +7,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/paulmach/orb/geojson"
+
 	"github.com/wavetrail/wavetrail/internal/heard"
+	"github.com/wavetrail/wavetrail/internal/platform/csvcell"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 )
@@ -35,8 +38,10 @@ func cells(r *heard.Report) []any {
 	s := &r.Spot
 	values := []any{r.ID, s.At.Format(time.RFC3339), s.DXCall, s.Spotter, s.FrequencyKHz, s.Band(), string(s.Mode), string(s.Type)}
 	for _, reading := range []spot.Reading{s.SNR, s.WPM, s.Baud} {
-		if values = append(values, nil); reading.Known {
-			values[len(values)-1] = reading.Value
+		if reading.Known {
+			values = append(values, reading.Value)
+		} else {
+			values = append(values, nil)
 		}
 	}
 	for _, p := range []*stations.Place{r.From, r.To} {
@@ -53,17 +58,19 @@ func cells(r *heard.Report) []any {
 }
 
 func feature(r *heard.Report) ([]byte, error) {
-	var geometry map[string]any
-	if path := r.Path(); len(path) == 1 {
-		geometry = map[string]any{"type": "LineString", "coordinates": path[0]}
-	} else if path != nil {
-		geometry = map[string]any{"type": "MultiLineString", "coordinates": path}
+	f := geojson.NewFeature(nil)
+	f.ID = r.ID
+	switch path := r.Path(); len(path) {
+	case 0: // an end is unknown
+	case 1:
+		f.Geometry = path[0]
+	default:
+		f.Geometry = path
 	}
-	properties := make(map[string]any, len(columns))
 	for i, value := range cells(r) {
-		properties[columns[i]] = value
+		f.Properties[columns[i]] = value
 	}
-	return json.Marshal(map[string]any{"type": "Feature", "id": r.ID, "geometry": geometry, "properties": properties})
+	return f.MarshalJSON()
 }
 
 func row(r *heard.Report) (line []byte, err error) {
@@ -71,7 +78,7 @@ func row(r *heard.Report) (line []byte, err error) {
 		switch v := value.(type) {
 		case nil:
 		case string:
-			line = append(line, textCell(v)...)
+			line = csvcell.Append(line, v)
 		case float64:
 			line = strconv.AppendFloat(line, v, 'f', -1, 64)
 		default:
@@ -81,19 +88,4 @@ func row(r *heard.Report) (line []byte, err error) {
 	}
 	line[len(line)-1] = '\n'
 	return line, nil
-}
-
-// textCell keeps a spreadsheet from running a stranger's words as a formula,
-// also where it splits cells at semicolons.
-func textCell(text string) string {
-	parts := strings.Split(text, ";")
-	for i, part := range parts {
-		if start := strings.TrimLeft(part, ` "`); start != "" && strings.ContainsAny(start[:1], "=+-@\t\r") {
-			parts[i] = "'" + part
-		}
-	}
-	if text = strings.Join(parts, ";"); strings.ContainsAny(text, ",;\"\r\n") {
-		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return text
 }
