@@ -5,146 +5,153 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/uptrace/bun"
 
 	"github.com/wavetrail/wavetrail/storage"
-	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
 
 // Limits of a destination's queue.
 const (
 	// MaxPending is its length. Beyond it the oldest are dropped.
 	MaxPending = 1000
-	// Lifetime is how long a delivery is tried. Later the station has moved on.
+	// Lifetime is how long a delivery is tried. After that it is no longer news.
 	Lifetime = time.Hour
 )
 
-// The statuses of a delivery.
-const (
-	waiting        = 1
-	forwardPending = 2
-)
+// Scope is the write scope of the queues. Whatever calls Enqueue writes in it
+// too, so that a queue is filled in the commit that gives the cause. Its value
+// is shared with the first release, which may run beside this one.
+const Scope = "spots"
 
-// Store is the alert tables of a database.
+// Store is the delivery tables of a database.
 type Store struct{ db *storage.DB }
 
 // New returns the store in db.
 func New(db *storage.DB) *Store { return &Store{db} }
 
-// write shares the scope of spots, in whose commits the queues are filled.
-func (s *Store) write(ctx context.Context, change func(context.Context, *storage.Tx) error) error {
-	return s.db.Write(ctx, spotstore.Scope, change)
-}
-
-// Candidate is a spot that passed a destination's filter.
-type Candidate struct {
+// Message is something to queue.
+type Message struct {
 	Subject string // what the quiet period applies to
-	Frame   []byte
+	Payload []byte // a JSON object
 }
 
-var deliveryColumns = []string{"id", "destination", "status", "due_ms", "attempts", "expires_ms", "frame"}
-
-// Enqueue queues the candidates whose subject is not in a quiet period. The
-// write must have spots.Scope.
-func Enqueue(ctx context.Context, tx *storage.Tx, destination string, quiet time.Duration, now time.Time, candidates []Candidate) (err error) {
-	if quiet > 0 && len(candidates) > 0 {
-		candidates, err = hush(ctx, tx, destination, now, now.Add(quiet), candidates)
+// Enqueue queues the messages whose subject is not in a quiet period. The write must have Scope.
+func Enqueue(ctx context.Context, tx *storage.Tx, destination string, quiet time.Duration, now time.Time, messages []Message) (err error) {
+	if quiet > 0 && len(messages) > 0 {
+		messages, err = startQuietPeriods(ctx, tx, destination, now, now.Add(quiet), messages)
 	}
-	if err != nil || len(candidates) == 0 {
+	if err != nil || len(messages) == 0 {
 		return err
 	}
-	id, err := tx.NextIDs(ctx, "alert deliveries", len(candidates))
+	firstID, err := tx.NextIDs(ctx, "alert deliveries", len(messages))
 	if err != nil {
 		return err
 	}
-	var values []any
-	for i, c := range candidates {
-		values = append(values, id+int64(i), destination, int64(forwardPending), int64(0), int64(0), now.Add(Lifetime).UnixMilli(), string(c.Frame))
+	rows := make([]deliveryRow, len(messages))
+	for i, m := range messages {
+		rows[i] = deliveryRow{
+			ID: firstID + int64(i), Destination: destination, Status: forwardPending,
+			ExpiresMs: now.Add(Lifetime).UnixMilli(), Payload: string(m.Payload),
+		}
 	}
-	if err := tx.InsertRows(ctx, "alert_deliveries", deliveryColumns, values); err != nil {
+	if _, err := tx.NewInsert().Model(&rows).Exec(ctx); err != nil {
 		return err
 	}
-	return remove(ctx, tx, destination, "dropped",
-		`id <= (SELECT id FROM alert_deliveries WHERE destination = ?0 ORDER BY id DESC LIMIT 1 OFFSET ?1)`, MaxPending)
+	newestExcess := queueOf(tx.NewSelect(), destination).Column("id").Order("id DESC").Limit(1).Offset(MaxPending)
+	return remove(ctx, tx, destination, "dropped", "id <= (?)", newestExcess)
 }
 
-// hush returns the first candidate of each subject that is not quiet now, and makes it quiet.
-func hush(ctx context.Context, tx *storage.Tx, destination string, now, until time.Time, candidates []Candidate) (loud []Candidate, err error) {
-	isQuiet := map[string]bool{}
-	for _, c := range candidates {
-		isQuiet[c.Subject] = false
+func queueOf(q *bun.SelectQuery, destination string) *bun.SelectQuery {
+	return q.Model((*deliveryRow)(nil)).Where("destination = ?", destination)
+}
+
+// startQuietPeriods returns the first message of each subject that is not quiet now, and makes that subject quiet.
+func startQuietPeriods(ctx context.Context, tx *storage.Tx, destination string, now, until time.Time, messages []Message) (wanted []Message, err error) {
+	var subjects, quiet []string
+	for _, m := range messages {
+		subjects = append(subjects, m.Subject)
 	}
-	var quiet []string
-	if err := tx.NewRaw(`SELECT subject FROM alert_quiet WHERE destination = ? AND subject IN (?) AND until_ms > ?`,
-		destination, bun.List(slices.Collect(maps.Keys(isQuiet))), now.UnixMilli()).Scan(ctx, &quiet); err != nil {
+	err = tx.NewSelect().Model((*quietRow)(nil)).Column("subject").
+		Where("destination = ? AND subject IN (?) AND until_ms > ?", destination, bun.List(subjects), now.UnixMilli()).Scan(ctx, &quiet)
+	if err != nil {
 		return nil, err
 	}
+	isQuiet := map[string]bool{}
 	for _, subject := range quiet {
 		isQuiet[subject] = true
 	}
-	var rows []any
-	for _, c := range candidates {
-		if !isQuiet[c.Subject] {
-			isQuiet[c.Subject], loud = true, append(loud, c)
-			rows = append(rows, bun.Tuple([]any{destination, c.Subject, until.UnixMilli()}))
+	var rows []quietRow
+	for _, m := range messages {
+		if !isQuiet[m.Subject] {
+			isQuiet[m.Subject] = true
+			wanted = append(wanted, m)
+			rows = append(rows, quietRow{Destination: destination, Subject: m.Subject, UntilMs: until.UnixMilli()})
 		}
 	}
 	if len(rows) > 0 {
-		_, err = tx.ExecContext(ctx, `INSERT INTO alert_quiet (destination, subject, until_ms) VALUES ?
-			ON CONFLICT (destination, subject) DO UPDATE SET until_ms = excluded.until_ms`, bun.List(rows))
+		_, err = tx.NewInsert().Model(&rows).On("CONFLICT (destination, subject) DO UPDATE").Exec(ctx)
 	}
-	return loud, err
+	return wanted, err
 }
 
-// remove deletes the destination's deliveries that meet a condition on ?1, and
-// adds them to a counter.
-func remove(ctx context.Context, tx *storage.Tx, destination, counter, where string, arg int64) error {
-	result, err := tx.ExecContext(ctx, `DELETE FROM alert_deliveries WHERE destination = ?0 AND `+where, destination, arg)
+// remove deletes the destination's deliveries that meet a condition, and adds
+// their number to a counter, which is a column of destinationRow.
+func remove(ctx context.Context, tx *storage.Tx, destination, counter, condition string, arg any) error {
+	result, err := tx.NewDelete().Model((*deliveryRow)(nil)).Where("destination = ?", destination).Where(condition, arg).Exec(ctx)
 	if err != nil {
 		return err
 	}
-	n, err := result.RowsAffected()
-	if err == nil && n > 0 {
-		_, err = tx.ExecContext(ctx, `INSERT INTO alert_destinations (name, ?0) VALUES (?1, ?2)
-			ON CONFLICT (name) DO UPDATE SET ?0 = alert_destinations.?0 + excluded.?0`, bun.Ident(counter), destination, n)
+	removed, err := result.RowsAffected()
+	if err != nil || removed == 0 {
+		return err
 	}
+	_, err = tx.NewInsert().Model(&destinationRow{Name: destination}).Value(counter, "?", removed).
+		On("CONFLICT (name) DO UPDATE").Set("?0 = ?TableAlias.?0 + EXCLUDED.?0", bun.Ident(counter)).Exec(ctx)
 	return err
 }
 
-// Delivery is the head of a queue.
+// Delivery is the first message in a queue.
 type Delivery struct {
 	ID          int64
 	Destination string
 	Attempts    int // that have failed in a row
-	Frame       string
+	Payload     string
 }
 
-// Next returns the destination's oldest delivery that has not expired, if its time has come.
-func (s *Store) Next(ctx context.Context, destination string, now time.Time) (d Delivery, ok bool, err error) {
-	var status, due int64
-	err = s.db.Read().QueryRowContext(ctx, `SELECT id, destination, attempts, frame, status, due_ms FROM alert_deliveries
-		WHERE destination = ? AND expires_ms > ? ORDER BY id LIMIT 1`, destination, now.UnixMilli()).Scan(&d.ID, &d.Destination, &d.Attempts, &d.Frame, &status, &due)
+// Next returns the destination's oldest delivery that has not expired, and whether it is due.
+func (s *Store) Next(ctx context.Context, destination string, now time.Time) (d Delivery, due bool, err error) {
+	var row deliveryRow
+	err = queueOf(s.db.Read().NewSelect(), destination).Where("expires_ms > ?", now.UnixMilli()).Order("id").Limit(1).Scan(ctx, &row)
 	if errors.Is(err, sql.ErrNoRows) {
 		return d, false, nil
+	} else if err != nil {
+		return d, false, storage.Classify(err)
 	}
-	return d, err == nil && (status == forwardPending || due <= now.UnixMilli()), storage.Classify(err)
+	due = row.Status == forwardPending || row.DueMs <= now.UnixMilli()
+	return Delivery{row.ID, row.Destination, row.Attempts, row.Payload}, due, nil
 }
 
-const resume = `UPDATE alert_deliveries SET status = ?1, due_ms = 0, attempts = 0 WHERE destination = ?0`
+// reschedule gives every delivery of a destination the same status, due time and attempts.
+func reschedule(ctx context.Context, tx *storage.Tx, to deliveryRow) (rows int64, err error) {
+	result, err := tx.NewUpdate().Model(&to).Column("status", "due_ms", "attempts").Where("destination = ?", to.Destination).Exec(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
 
 // Delivered takes d off its queue, and ends the wait of those behind it.
 func (s *Store) Delivered(ctx context.Context, d Delivery, now time.Time) error {
-	return s.write(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		err := remove(ctx, tx, d.Destination, "delivered", `id = ?1`, d.ID)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, `UPDATE alert_destinations SET delivered_ms = ?, error = '' WHERE name = ?`, now.UnixMilli(), d.Destination)
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
+		if err := remove(ctx, tx, d.Destination, "delivered", "id = ?", d.ID); err != nil {
+			return err
 		}
+		row := destinationRow{Name: d.Destination, DeliveredMs: now.UnixMilli()}
+		_, err := tx.NewUpdate().Model(&row).Column("delivered_ms", "error").WherePK().Exec(ctx)
 		if err == nil && d.Attempts > 0 {
-			_, err = tx.ExecContext(ctx, resume, d.Destination, forwardPending)
+			_, err = reschedule(ctx, tx, deliveryRow{Destination: d.Destination, Status: forwardPending})
 		}
 		return err
 	})
@@ -152,71 +159,75 @@ func (s *Store) Delivered(ctx context.Context, d Delivery, now time.Time) error 
 
 // Refused takes d off its queue, because the destination will never take it.
 func (s *Store) Refused(ctx context.Context, d Delivery, reason string) error {
-	return s.write(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		err := remove(ctx, tx, d.Destination, "refused", `id = ?1`, d.ID)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, `UPDATE alert_destinations SET error = ? WHERE name = ?`, reason, d.Destination)
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
+		if err := remove(ctx, tx, d.Destination, "refused", "id = ?", d.ID); err != nil {
+			return err
 		}
+		_, err := tx.NewUpdate().Model(&destinationRow{Name: d.Destination, Error: reason}).Column("error").WherePK().Exec(ctx)
 		return err
 	})
 }
 
-// Postpone makes the whole queue wait, so that its pause outlasts a head that
-// expires or is dropped.
+// Postpone makes the whole queue wait, so that the pause still holds if d expires or is dropped.
 func (s *Store) Postpone(ctx context.Context, d Delivery, reason string, due time.Time) error {
-	return s.write(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE alert_deliveries SET status = ?, due_ms = ?, attempts = ? WHERE destination = ?`,
-			waiting, due.UnixMilli(), d.Attempts+1, d.Destination)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, `INSERT INTO alert_destinations (name, error) SELECT destination, ? FROM alert_deliveries WHERE destination = ? LIMIT 1
-				ON CONFLICT (name) DO UPDATE SET error = excluded.error`, reason, d.Destination)
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
+		pending, err := reschedule(ctx, tx, deliveryRow{Destination: d.Destination, Status: waiting, DueMs: due.UnixMilli(), Attempts: d.Attempts + 1})
+		if err != nil || pending == 0 { // the destination may have been deleted meanwhile
+			return err
 		}
+		_, err = tx.NewInsert().Model(&destinationRow{Name: d.Destination, Error: reason}).
+			On("CONFLICT (name) DO UPDATE").Set("error = EXCLUDED.error").Exec(ctx)
 		return err
 	})
 }
 
 // Resume ends a destination's wait and its quiet periods, as after an edit.
 func (s *Store) Resume(ctx context.Context, destination string) error {
-	return s.each(ctx, []any{destination, forwardPending}, resume, `DELETE FROM alert_quiet WHERE destination = ?0`)
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
+		if _, err := reschedule(ctx, tx, deliveryRow{Destination: destination, Status: forwardPending}); err != nil {
+			return err
+		}
+		_, err := tx.NewDelete().Model((*quietRow)(nil)).Where("destination = ?", destination).Exec(ctx)
+		return err
+	})
 }
 
-// Forget removes all there is of a destination.
+// Forget removes a destination's queue, quiet periods and counters.
 func (s *Store) Forget(ctx context.Context, destination string) error {
-	return s.each(ctx, []any{destination}, `DELETE FROM alert_deliveries WHERE destination = ?0`,
-		`DELETE FROM alert_quiet WHERE destination = ?0`, `DELETE FROM alert_destinations WHERE name = ?0`)
-}
-
-func (s *Store) each(ctx context.Context, args []any, statements ...string) error {
-	return s.write(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		for _, statement := range statements {
-			if _, err := tx.ExecContext(ctx, statement, args...); err != nil {
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
+		for _, model := range []any{(*deliveryRow)(nil), (*quietRow)(nil)} {
+			if _, err := tx.NewDelete().Model(model).Where("destination = ?", destination).Exec(ctx); err != nil {
 				return err
 			}
 		}
-		return nil
+		_, err := tx.NewDelete().Model(&destinationRow{Name: destination}).WherePK().Exec(ctx)
+		return err
 	})
 }
 
 // Expire removes the deliveries and quiet periods that have run out. It writes only if there are any.
 func (s *Store) Expire(ctx context.Context, now time.Time) error {
 	var destinations []string
-	err := s.db.Read().NewRaw(`SELECT destination FROM alert_deliveries WHERE expires_ms <= ?0
-		UNION SELECT destination FROM alert_quiet WHERE until_ms <= ?0`, now.UnixMilli()).Scan(ctx, &destinations)
-	if err != nil || len(destinations) == 0 {
+	err := s.db.Read().NewSelect().Model((*deliveryRow)(nil)).Distinct().Column("destination").Where("expires_ms <= ?", now.UnixMilli()).Scan(ctx, &destinations)
+	if err != nil {
 		return storage.Classify(err)
 	}
-	return s.write(ctx, func(ctx context.Context, tx *storage.Tx) error {
+	quietEnded, err := s.db.Read().NewSelect().Model((*quietRow)(nil)).Where("until_ms <= ?", now.UnixMilli()).Exists(ctx)
+	if err != nil || len(destinations) == 0 && !quietEnded {
+		return storage.Classify(err)
+	}
+	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
 		for _, destination := range destinations {
-			if err := remove(ctx, tx, destination, "expired", `expires_ms <= ?1`, now.UnixMilli()); err != nil {
+			if err := remove(ctx, tx, destination, "expired", "expires_ms <= ?", now.UnixMilli()); err != nil {
 				return err
 			}
 		}
-		_, err := tx.ExecContext(ctx, `DELETE FROM alert_quiet WHERE until_ms <= ?`, now.UnixMilli())
+		_, err := tx.NewDelete().Model((*quietRow)(nil)).Where("until_ms <= ?", now.UnixMilli()).Exec(ctx)
 		return err
 	})
 }
 
-// State is how a destination's queue fares.
+// State sums up a destination's queue.
 type State struct {
 	Pending       int64     `json:"pending"`
 	Delivered     int64     `json:"delivered"`
@@ -229,18 +240,23 @@ type State struct {
 }
 
 // State returns a destination's state.
-func (s *Store) State(ctx context.Context, destination string) (st State, err error) {
-	var delivered, due int64
-	err = s.db.Read().QueryRowContext(ctx, `SELECT q.pending, q.due, COALESCE(delivered, 0), COALESCE(refused, 0), COALESCE(expired, 0),
-			COALESCE(dropped, 0), COALESCE(delivered_ms, 0), COALESCE(error, '')
-		FROM (SELECT COUNT(*) AS pending, COALESCE(MAX(due_ms), 0) AS due FROM alert_deliveries WHERE destination = ?0) AS q
-		LEFT JOIN alert_destinations ON name = ?0`, destination).
-		Scan(&st.Pending, &due, &st.Delivered, &st.Refused, &st.Expired, &st.Dropped, &delivered, &st.Error)
-	if delivered > 0 {
-		st.LastDelivered = time.UnixMilli(delivered).UTC()
+func (s *Store) State(ctx context.Context, destination string) (State, error) {
+	var row struct {
+		destinationRow `bun:",extend"`
+		Pending, DueMs int64
 	}
-	if due > 0 {
-		st.NextTry = time.UnixMilli(due).UTC()
+	// One statement, so that the queue and the counters are of one moment.
+	queue := queueOf(s.db.Read().NewSelect(), destination).ColumnExpr("COUNT(*) AS pending, MAX(due_ms) AS due_ms")
+	err := s.db.Read().NewSelect().TableExpr("(?) AS queue", queue).Join("LEFT JOIN alert_destinations ON name = ?", destination).Scan(ctx, &row)
+	return State{
+		Pending: row.Pending, Delivered: row.Delivered, Refused: row.Refused, Expired: row.Expired, Dropped: row.Dropped,
+		LastDelivered: timeOrZero(row.DeliveredMs), NextTry: timeOrZero(row.DueMs), Error: row.Error,
+	}, storage.Classify(err)
+}
+
+func timeOrZero(ms int64) time.Time {
+	if ms == 0 {
+		return time.Time{}
 	}
-	return st, storage.Classify(err)
+	return time.UnixMilli(ms).UTC()
 }

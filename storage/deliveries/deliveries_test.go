@@ -20,19 +20,19 @@ func must(t *testing.T, err error) {
 }
 
 func enqueue(t *testing.T, s *Store, destination string, quiet time.Duration, now time.Time, subjects ...string) {
-	var candidates []Candidate
+	var messages []Message
 	for _, subject := range subjects {
-		candidates = append(candidates, Candidate{subject, []byte(subject)})
+		messages = append(messages, Message{subject, []byte(subject)})
 	}
-	must(t, s.write(t.Context(), func(ctx context.Context, tx *storage.Tx) error {
-		return Enqueue(ctx, tx, destination, quiet, now, candidates)
+	must(t, s.db.Write(t.Context(), Scope, func(ctx context.Context, tx *storage.Tx) error {
+		return Enqueue(ctx, tx, destination, quiet, now, messages)
 	}))
 }
 
 func wantHead(t *testing.T, s *Store, now time.Time, want string) Delivery {
 	t.Helper()
 	d, due, err := s.Next(t.Context(), "hook", now)
-	if must(t, err); due != (want != "") || due && d.Frame != want {
+	if must(t, err); due != (want != "") || due && d.Payload != want {
 		t.Fatalf("got %+v, due %v; want %q", d, due, want)
 	}
 	return d

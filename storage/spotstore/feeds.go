@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/uptrace/bun"
+
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -16,30 +18,43 @@ type FeedState struct {
 	Restarts int64     `json:"-"`
 }
 
-// FeedStates returns the states by the feeds' names.
-func (s *Store) FeedStates(ctx context.Context) (map[string]FeedState, error) {
-	states := map[string]FeedState{}
-	var name string
-	var since int64
-	var f FeedState
-	return states, eachRow(ctx, s.db.Read(), `SELECT name, state, reason, since_ms, spots, restarts FROM feed_states`, nil,
-		[]any{&name, &f.State, &f.Reason, &since, &f.Spots, &f.Restarts}, func() {
-			f.Since = time.UnixMilli(since).UTC()
-			states[name] = f
-		})
+type feedRow struct {
+	bun.BaseModel `bun:"table:feed_states"`
+
+	Name     string `bun:",pk"`
+	State    string
+	Reason   string
+	SinceMs  int64
+	Spots    int64
+	Restarts int64
 }
 
-// SetFeedState records next's State, Reason and Since, adds its Restarts, and
-// commits with them the event that announce makes of the result.
+// FeedStates returns the states by the feeds' names.
+func (s *Store) FeedStates(ctx context.Context) (map[string]FeedState, error) {
+	var rows []feedRow
+	err := s.db.Read().NewSelect().Model(&rows).Scan(ctx)
+	states := map[string]FeedState{}
+	for _, row := range rows {
+		states[row.Name] = row.state()
+	}
+	return states, storage.Classify(err)
+}
+
+func (r feedRow) state() FeedState {
+	return FeedState{State: r.State, Reason: r.Reason, Since: time.UnixMilli(r.SinceMs).UTC(), Spots: r.Spots, Restarts: r.Restarts}
+}
+
+// SetFeedState records next's State, Reason and Since, and adds its Restarts.
+// In the same commit it emits the event that announce makes of the result.
 func (s *Store) SetFeedState(ctx context.Context, name string, next FeedState, announce func(FeedState) storage.Event) error {
 	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
-		stored := next
-		err := tx.QueryRowContext(ctx, `INSERT INTO feed_states (name, state, reason, since_ms, spots, restarts) VALUES (?, ?, ?, ?, 0, ?)
-			ON CONFLICT (name) DO UPDATE SET state = excluded.state, reason = excluded.reason, since_ms = excluded.since_ms,
-				restarts = feed_states.restarts + excluded.restarts RETURNING spots, restarts`,
-			name, next.State, next.Reason, next.Since.UnixMilli(), next.Restarts).Scan(&stored.Spots, &stored.Restarts)
+		row := feedRow{Name: name, State: next.State, Reason: next.Reason, SinceMs: next.Since.UnixMilli(), Restarts: next.Restarts}
+		err := tx.NewInsert().Model(&row).On("CONFLICT (name) DO UPDATE").
+			Set("state = EXCLUDED.state, reason = EXCLUDED.reason, since_ms = EXCLUDED.since_ms").
+			Set("restarts = ?TableAlias.restarts + EXCLUDED.restarts").
+			Returning("spots, restarts").Scan(ctx)
 		if err == nil {
-			tx.Emit(announce(stored))
+			tx.Emit(announce(row.state()))
 		}
 		return err
 	})
@@ -49,20 +64,21 @@ func (s *Store) SetFeedState(ctx context.Context, name string, next FeedState, a
 // takes a later feed of that name for the one that it is still running.
 func (s *Store) ForgetFeed(ctx context.Context, name string) error {
 	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE feed_states SET state = '', reason = '', spots = 0 WHERE name = ?`, name)
+		_, err := tx.NewUpdate().Model(&feedRow{Name: name}).Column("state", "reason", "spots").WherePK().Exec(ctx)
 		return err
 	})
 }
 
 // countByFeed may come before a feed's first state, which then fills in the row.
 func countByFeed(ctx context.Context, tx *storage.Tx, batch []Arrival) error {
-	counts := map[string]int{}
+	counts := map[string]int64{}
 	for _, a := range batch {
 		counts[a.Feed]++
 	}
 	for name, n := range counts {
-		if _, err := tx.ExecContext(ctx, `INSERT INTO feed_states (name, state, reason, since_ms, spots, restarts) VALUES (?, '', '', 0, ?, 0)
-			ON CONFLICT (name) DO UPDATE SET spots = feed_states.spots + excluded.spots`, name, n); err != nil {
+		_, err := tx.NewInsert().Model(&feedRow{Name: name, Spots: n}).
+			On("CONFLICT (name) DO UPDATE").Set("spots = ?TableAlias.spots + EXCLUDED.spots").Exec(ctx)
+		if err != nil {
 			return err
 		}
 	}

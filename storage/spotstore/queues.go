@@ -25,28 +25,36 @@ type QueueLimit struct {
 	MaxKept int
 }
 
-// QueueState is a queue's row.
+// QueueState is a queue's row. It holds the sequence numbers from First up to, but not including, Next.
 type QueueState struct {
-	id                           int64
-	first, next, Bytes, Overflow int64
+	bun.BaseModel `bun:"table:spot_queues,alias:q"`
+
+	ID       int64 `bun:",pk"`
+	Name     string
+	First    int64 `bun:"first_seq"`
+	Next     int64 `bun:"next_seq"`
+	Bytes    int64
+	Overflow int64
 }
 
 // Len returns how many spots the queue holds.
-func (q QueueState) Len() int64 { return q.next - q.first }
+func (q QueueState) Len() int64 { return q.Next - q.First }
 
-func queueStates(ctx context.Context, db querier) (map[string]QueueState, error) {
-	states := map[string]QueueState{}
-	var name string
-	var q QueueState
-	return states, eachRow(ctx, db, `SELECT name, id, first_seq, next_seq, bytes, overflow FROM spot_queues`, nil,
-		[]any{&name, &q.id, &q.first, &q.next, &q.Bytes, &q.Overflow}, func() { states[name] = q })
+func queueStates(ctx context.Context, query *bun.SelectQuery) (map[string]QueueState, error) {
+	var rows []QueueState
+	err := query.Model(&rows).Scan(ctx)
+	states := make(map[string]QueueState, len(rows))
+	for _, q := range rows {
+		states[q.Name] = q
+	}
+	return states, storage.Classify(err)
 }
 
 // Arrange empties the queues that layout does not have, and trims the others
 // to its limits.
 func (s *Store) Arrange(ctx context.Context, layout Layout) error {
 	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
-		states, err := queueStates(ctx, tx)
+		states, err := queueStates(ctx, tx.NewSelect())
 		if err != nil {
 			return err
 		}
@@ -54,10 +62,11 @@ func (s *Store) Arrange(ctx context.Context, layout Layout) error {
 			if q.Len() == 0 && q.Overflow == 0 || slices.ContainsFunc(layout.Queues, func(l QueueLimit) bool { return l.Name == name }) {
 				continue
 			}
-			if _, err := tx.ExecContext(ctx, `DELETE FROM queued_spots WHERE queue_id = ?`, q.id); err != nil {
+			if _, err := tx.ExecContext(ctx, `DELETE FROM queued_spots WHERE queue_id = ?`, q.ID); err != nil {
 				return err
 			}
-			if _, err := tx.ExecContext(ctx, `UPDATE spot_queues SET first_seq = next_seq, bytes = 0, overflow = 0 WHERE id = ?`, q.id); err != nil {
+			emptied := QueueState{ID: q.ID, Name: name, First: q.Next, Next: q.Next}
+			if _, err := tx.NewUpdate().Model(&emptied).WherePK().Exec(ctx); err != nil {
 				return err
 			}
 		}
@@ -110,7 +119,7 @@ type queueChange struct {
 }
 
 func beginChange(ctx context.Context, tx *storage.Tx, layout Layout, fetch int) (*queueChange, error) {
-	states, err := queueStates(ctx, tx)
+	states, err := queueStates(ctx, tx.NewSelect())
 	if err != nil {
 		return nil, err
 	}
@@ -120,16 +129,16 @@ func beginChange(ctx context.Context, tx *storage.Tx, layout Layout, fetch int) 
 	for _, limit := range layout.Queues {
 		q, exists := states[limit.Name]
 		if !exists {
-			q.first, q.next = 1, 1
+			q.First, q.Next = 1, 1
 		}
 		c.before = append(c.before, q)
-		c.List = append(c.List, &spot.Queue{MaxKept: limit.MaxKept, First: q.first, Next: q.next, Bytes: q.Bytes, Overflow: q.Overflow})
+		c.List = append(c.List, &spot.Queue{MaxKept: limit.MaxKept, First: q.First, Next: q.Next, Bytes: q.Bytes, Overflow: q.Overflow})
 	}
 	c.Sizes = func(index int) (sizes []int, err error) {
 		first, size := c.List[index].First, 0
 		c.fetch[index] = min(max(c.fetch[index], 1), pageRows)
 		err = eachRow(ctx, tx, `SELECT bytes FROM queued_spots WHERE queue_id = ? AND seq >= ? ORDER BY seq LIMIT ?`,
-			[]any{c.before[index].id, first, c.fetch[index]}, []any{&size}, func() { sizes = append(sizes, size) })
+			[]any{c.before[index].ID, first, c.fetch[index]}, []any{&size}, func() { sizes = append(sizes, size) })
 		if err == nil && len(sizes) == 0 {
 			err = fault.New(fault.Corrupt, "the queue %q lacks its spot %d", layout.Queues[index].Name, first)
 		}
@@ -142,35 +151,34 @@ func beginChange(ctx context.Context, tx *storage.Tx, layout Layout, fetch int) 
 var queuedColumns = []string{"queue_id", "seq", "bytes", "spot"}
 
 func (c *queueChange) save(ctx context.Context, tx *storage.Tx) (err error) {
-	var rows []any
+	var rows []QueueState
 	var entries []any
 	for i, q := range c.List {
 		was := c.before[i]
-		if q.Next == was.next && q.Overflow == was.Overflow {
+		if q.Next == was.Next && q.Overflow == was.Overflow {
 			continue
 		}
-		if was.id == 0 {
-			if was.id, err = tx.NextIDs(ctx, "spot queues", 1); err != nil {
+		if was.ID == 0 {
+			if was.ID, err = tx.NextIDs(ctx, "spot queues", 1); err != nil {
 				return err
 			}
 		}
-		if q.First > was.first && was.Len() > 0 {
-			if _, err := tx.ExecContext(ctx, `DELETE FROM queued_spots WHERE queue_id = ? AND seq < ?`, was.id, q.First); err != nil {
+		if q.First > was.First && was.Len() > 0 {
+			if _, err := tx.ExecContext(ctx, `DELETE FROM queued_spots WHERE queue_id = ? AND seq < ?`, was.ID, q.First); err != nil {
 				return err
 			}
 		}
-		for seq := max(q.First, was.next); seq < q.Next; seq++ {
-			record := c.pushed[i][seq-was.next]
-			entries = append(entries, was.id, seq, int64(len(record)), string(record))
+		for seq := max(q.First, was.Next); seq < q.Next; seq++ {
+			record := c.pushed[i][seq-was.Next]
+			entries = append(entries, was.ID, seq, int64(len(record)), string(record))
 		}
-		rows = append(rows, bun.Tuple([]any{was.id, c.layout.Queues[i].Name, q.First, q.Next, q.Bytes, q.Overflow}))
+		rows = append(rows, QueueState{ID: was.ID, Name: c.layout.Queues[i].Name, First: q.First, Next: q.Next, Bytes: q.Bytes, Overflow: q.Overflow})
 	}
 	if len(rows) == 0 {
 		return nil
 	}
-	if _, err := tx.ExecContext(ctx, `INSERT INTO spot_queues (id, name, first_seq, next_seq, bytes, overflow) VALUES ?
-		ON CONFLICT (id) DO UPDATE SET first_seq = excluded.first_seq, next_seq = excluded.next_seq, bytes = excluded.bytes, overflow = excluded.overflow`,
-		bun.List(rows)); err != nil {
+	if _, err := tx.NewInsert().Model(&rows).On("CONFLICT (id) DO UPDATE").
+		Set("first_seq = EXCLUDED.first_seq, next_seq = EXCLUDED.next_seq, bytes = EXCLUDED.bytes, overflow = EXCLUDED.overflow").Exec(ctx); err != nil {
 		return err
 	}
 	if c.Evictions > 0 {

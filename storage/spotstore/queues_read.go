@@ -9,7 +9,7 @@ import (
 // QueueStates returns every queue that ever held a spot, by name, and how many
 // spots the global limit has evicted.
 func (s *Store) QueueStates(ctx context.Context) (states map[string]QueueState, evictions int64, err error) {
-	if states, err = queueStates(ctx, s.db.Read()); err != nil {
+	if states, err = queueStates(ctx, s.db.Read().NewSelect()); err != nil {
 		return nil, 0, err
 	}
 	err = eachRow(ctx, s.db.Read(), `SELECT value FROM counters WHERE name = ?`, []any{evictionCounter}, []any{&evictions}, func() {})
@@ -36,7 +36,7 @@ func (s *Store) ReadQueue(ctx context.Context, name string, since int64, yield f
 			LEFT JOIN queued_spots e ON e.queue_id = q.id AND e.seq > ?1
 				AND e.seq < CASE WHEN q.first_seq > ?1 THEN q.first_seq ELSE CAST(?1 AS BIGINT) END + ?2
 			WHERE q.name = ?0 ORDER BY e.seq`,
-			[]any{name, min(since, math.MaxInt64/2), pageRows}, []any{&q.first, &q.next, &q.Overflow, &seq, &record}, func() {
+			[]any{name, min(since, math.MaxInt64/2), pageRows}, []any{&q.First, &q.Next, &q.Overflow, &seq, &record}, func() {
 				if seq.Valid && seq.Int64 <= upTo {
 					page = append(page, Queued{seq.Int64, record})
 				}
@@ -45,7 +45,8 @@ func (s *Store) ReadQueue(ctx context.Context, name string, since int64, yield f
 			return 0, 0, err
 		}
 		if upTo == math.MaxInt64 && q.Len() > 0 {
-			upTo, latest = q.next-1, q.next-1
+			latest = q.Next - 1
+			upTo = latest
 		}
 		if len(page) == 0 {
 			return latest, q.Overflow, nil

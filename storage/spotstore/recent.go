@@ -62,7 +62,9 @@ func insert(ctx context.Context, tx *storage.Tx, batch []Arrival) (ids []int64, 
 	if err != nil {
 		return nil, nil, err
 	}
-	ids, fresh, keepNow := make([]int64, len(batch)), make([]bool, len(batch)), map[int64]bool{}
+	ids = make([]int64, len(batch))
+	fresh = make([]bool, len(batch))
+	keepNow := map[int64]bool{}
 	values := make([]any, 0, len(batch)*len(insertColumns))
 	for i, a := range batch {
 		if ids[i] = known[prints[i]]; ids[i] != 0 {
@@ -71,7 +73,9 @@ func insert(ctx context.Context, tx *storage.Tx, batch []Arrival) (ids []int64, 
 			}
 			continue
 		}
-		ids[i], fresh[i], known[prints[i]] = next, true, next
+		ids[i] = next
+		fresh[i] = true
+		known[prints[i]] = next
 		next++
 		s, keep := &a.Spot, int64(0)
 		if a.Keep {
@@ -112,7 +116,7 @@ func (s *Store) Keep(ctx context.Context, base string) error {
 func (s *Store) Prune(ctx context.Context, cutoff time.Time, linked ...string) error {
 	return s.sweep(ctx, `keep = 0 AND received_ms < ? ORDER BY received_ms`, cutoff.UnixMilli(), func(ctx context.Context, tx *storage.Tx, ids bun.ListValues) error {
 		if len(linked) > 0 {
-			// The || keeps the planner off the index of calls, which holds years of these.
+			// The || stops the planner from using the index of calls, which holds years of kept spots.
 			if _, err := tx.ExecContext(ctx, `UPDATE spots SET keep = 1 WHERE id IN (?) AND base_call || '' IN (?)`, ids, bun.List(linked)); err != nil {
 				return err
 			}

@@ -63,7 +63,10 @@ func (s *Store) pages(ctx context.Context, q Query, walk string, end, at int64) 
 		dest := []any{&row.ID, &at, &r.Spotter, &r.DXCall, &r.FrequencyKHz, &r.Mode, &r.Type, &snr, &wpm, &baud, &r.Grid, &r.SpotterGrid, &r.Comment}
 		for page := make([]Stored, 0, pageRows); ; page = page[:0] {
 			err := eachRow(ctx, s.db.Read(), query, []any{end, at, row.ID, pageRows, bun.List(q.Calls), q.Prefix, len(q.Prefix)}, dest, func() {
-				r.At, r.SNR, r.WPM, r.Baud = time.UnixMilli(at).UTC(), reading(snr), reading(wpm), reading(baud)
+				r.At = time.UnixMilli(at).UTC()
+				r.SNR = reading(snr)
+				r.WPM = reading(wpm)
+				r.Baud = reading(baud)
 				page = append(page, row)
 			})
 			if err != nil {

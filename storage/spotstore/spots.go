@@ -11,10 +11,11 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/deliveries"
 )
 
 // Scope puts all changes to spots, and to what is queued with them, in one order.
-const Scope = "spots"
+const Scope = deliveries.Scope
 
 // Store is the spot tables of a database.
 type Store struct {

@@ -1,29 +1,27 @@
-// Package alerts sends the spots that pass a filter to webhooks and ntfy
-// topics, through a durable queue for each.
+// Package alerts keeps the alerts on spots, and queues the spots that pass an
+// alert's filter. Package notify sends them.
 package alerts
 
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/notify"
+	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/deliveries"
-	"github.com/wavetrail/wavetrail/storage/pointer"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
-
-const alertPrefix = "alert/"
 
 // Options is the service's part of the configuration.
 type Options struct {
@@ -38,7 +36,8 @@ type Options struct {
 type Service struct {
 	options Options
 	store   *deliveries.Store
-	client  *http.Client
+	saved   collection.Of[Spec]
+	allow   outbound.Allow
 
 	reloading sync.Mutex
 	specs     atomic.Pointer[[]Spec]
@@ -47,13 +46,32 @@ type Service struct {
 // New checks the options and loads what the dashboard has saved. Nothing is sent until Run.
 func New(ctx context.Context, o Options) (*Service, error) {
 	o.Log = cmp.Or(o.Log, slog.Default())
+	var hosts []string
 	for _, spec := range o.Alerts {
 		if err := spec.validate(); err != nil {
 			return nil, fmt.Errorf("alert %.60q: %w", spec.Name, err)
 		}
+		hosts = append(hosts, outbound.Host(spec.URL))
 	}
-	s := &Service{options: o, store: deliveries.New(o.DB), client: newClient()}
+	s := &Service{
+		options: o,
+		store:   deliveries.New(o.DB),
+		saved:   collection.Of[Spec]{Store: o.DB.Pointers(), Prefix: "alert/", Noun: "alert", Max: MaxAlerts},
+		allow:   outbound.OfflineRule(o.Offline, hosts...),
+	}
 	return s, s.reload(ctx)
+}
+
+// Run delivers the alerts until ctx ends.
+func (s *Service) Run(ctx context.Context) {
+	notify.Run(ctx, notify.Options{DB: s.options.DB, Lease: "alerts", Destinations: s.destinations, Reload: s.reload, Allow: s.allow, Log: s.options.Log})
+}
+
+func (s *Service) destinations() (all []notify.Destination) {
+	for _, spec := range *s.specs.Load() {
+		all = append(all, spec.destination())
+	}
+	return all
 }
 
 // InConfig reports whether the config file has an alert, which makes it read-only.
@@ -64,33 +82,30 @@ func (s *Service) InConfig(name string) bool {
 func (s *Service) reload(ctx context.Context) error {
 	s.reloading.Lock()
 	defer s.reloading.Unlock()
+	saved, err := s.saved.All(ctx)
+	if err != nil {
+		return err
+	}
 	specs := slices.Clone(s.options.Alerts)
-	for p, err := range pointer.All(ctx, s.options.DB.Pointers(), alertPrefix) {
-		if err != nil {
-			return err
-		}
-		var spec Spec
-		if err := p.Decode(&spec); err != nil {
-			return err
-		}
-		if !s.InConfig(spec.Name) {
-			specs = append(specs, spec)
+	for _, item := range saved {
+		if !s.InConfig(item.Name) {
+			specs = append(specs, item.Value)
 		}
 	}
 	s.specs.Store(&specs)
 	return nil
 }
 
-// Enqueue lines up the deliveries of new spots, in the commit that stores them.
+// Enqueue queues the deliveries of new spots, in the commit that stores them.
 func (s *Service) Enqueue(ctx context.Context, tx *storage.Tx, news []spotstore.Announced) error {
 	for _, spec := range *s.specs.Load() {
-		var candidates []deliveries.Candidate
+		var messages []deliveries.Message
 		for _, a := range news {
 			if slices.Contains(a.Filters, spec.Filter) {
-				candidates = append(candidates, deliveries.Candidate{Subject: callsign.Base(a.Spot.DXCall) + " " + a.Spot.Band(), Frame: a.Frame})
+				messages = append(messages, deliveries.Message{Subject: callsign.Base(a.Spot.DXCall) + " " + a.Spot.Band(), Payload: a.Frame})
 			}
 		}
-		if err := deliveries.Enqueue(ctx, tx, spec.Name, time.Duration(spec.QuietSeconds)*time.Second, time.Now(), candidates); err != nil {
+		if err := deliveries.Enqueue(ctx, tx, spec.Name, time.Duration(spec.QuietSeconds)*time.Second, time.Now(), messages); err != nil {
 			return err
 		}
 	}
@@ -123,16 +138,8 @@ func ErrNoAlert(name string) error {
 	return fault.New(fault.NotFound, "there is no alert named %.100q", name)
 }
 
-// saved returns an alert's pointer, whose version is 0 if there is none.
-func (s *Service) saved(ctx context.Context, name string) (pointer.Pointer, error) {
-	if s.InConfig(name) {
-		return pointer.Pointer{}, fault.New(fault.Conflict, "the alert %q is set in the config file; change it there", name)
-	}
-	p, err := s.options.DB.Pointers().Get(ctx, alertPrefix+name)
-	if errors.Is(err, fault.NotFound) {
-		return pointer.Pointer{Key: alertPrefix + name}, nil
-	}
-	return p, err
+func errReadOnly(name string) error {
+	return fault.New(fault.Conflict, "the alert %q is set in the config file; change it there", name)
 }
 
 // Save creates or replaces an alert. What is queued is tried at once, at the new address.
@@ -140,18 +147,10 @@ func (s *Service) Save(ctx context.Context, spec Spec) error {
 	if err := spec.validate(); err != nil {
 		return fault.Wrap(fault.Invalid, err)
 	}
-	p, err := s.saved(ctx, spec.Name)
-	if err != nil {
-		return err
+	if s.InConfig(spec.Name) {
+		return errReadOnly(spec.Name)
 	}
-	pointers := s.options.DB.Pointers()
-	if count, err := pointers.Count(ctx, alertPrefix); err != nil {
-		return err
-	} else if p.Version == 0 && count >= MaxAlerts {
-		return fault.New(fault.Invalid, "there are %d saved alerts already, which is the limit", MaxAlerts)
-	}
-	p.Value, _ = json.Marshal(spec) // plain data cannot fail
-	if _, err := pointers.CompareAndSet(ctx, p.Version, p); err != nil {
+	if _, err := s.saved.Put(ctx, spec.Name, spec, collection.AnyVersion); err != nil {
 		return err
 	}
 	ctx = context.WithoutCancel(ctx)
@@ -160,13 +159,10 @@ func (s *Service) Save(ctx context.Context, spec Spec) error {
 
 // Delete removes an alert with its queue.
 func (s *Service) Delete(ctx context.Context, name string) error {
-	p, err := s.saved(ctx, name)
-	if err != nil {
-		return err
-	} else if p.Version == 0 {
-		return ErrNoAlert(name)
+	if s.InConfig(name) {
+		return errReadOnly(name)
 	}
-	if err := s.options.DB.Pointers().CompareAndDelete(ctx, p.Key, p.Version); err != nil {
+	if err := s.saved.Delete(ctx, name, collection.AnyVersion); err != nil {
 		return err
 	}
 	ctx = context.WithoutCancel(ctx)

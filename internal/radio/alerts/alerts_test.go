@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/notify"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/storage"
@@ -98,7 +99,7 @@ func drained(state deliveries.State) bool { return state.Pending == 0 }
 func TestDeliveryInOrderPastADeadDestination(t *testing.T) {
 	t.Parallel()
 	options, dead, flaky := storagetest.Options(t), listen(t, 0, 0, 0), listen(t, 307, 200, 400)
-	specs := []Spec{{"dead", "f", Webhook, dead.url, 0}, {"flaky", "f", Webhook, flaky.url, 0}, {"other", "g", Webhook, flaky.url, 0}}
+	specs := []Spec{{"dead", "f", notify.Webhook, dead.url, 0}, {"flaky", "f", notify.Webhook, flaky.url, 0}, {"other", "g", notify.Webhook, flaky.url, 0}}
 	first := prepare(t, storagetest.Reopen(t, options), specs...)
 	hear(t, first, "W3ZZQ: 7001.0 K1ZZQ", "W3ZZQ: 7001.0 K2ZZQ", "W3ZZQ: 7001.0 K1ZZQ", "W3ZZQ: 7001.0 K3ZZQ")
 
@@ -128,7 +129,7 @@ func TestDeliveryInOrderPastADeadDestination(t *testing.T) {
 func TestNtfyTextAndQuietPeriod(t *testing.T) {
 	t.Parallel()
 	topic := listen(t)
-	s := prepare(t, storagetest.Open(t), Spec{"für mich", "f", Ntfy, topic.url, 600})
+	s := prepare(t, storagetest.Open(t), Spec{"für mich", "f", notify.Ntfy, topic.url, 600})
 	hear(t, s, "W3ZZQ-#: 14025.0 K1ZZQ/P CW 24 dB 25 WPM CQ", "W4ZZQ: 14030.0 K1ZZQ", "F4ZZQ: 7001.5 K1ZZQ Click: là")
 	run(t, s)
 	await(t, s, "für mich", drained)
@@ -144,13 +145,13 @@ func TestAnEditTakesTheQueueAlong(t *testing.T) {
 	t.Parallel()
 	s, ctx := prepare(t, storagetest.Open(t)), t.Context()
 	run(t, s)
-	must(0, s.Save(ctx, Spec{"hook", "f", Webhook, fmt.Sprintf("http://127.0.0.1:%d/secret", testbed.FreePort(t)), 0}))
+	must(0, s.Save(ctx, Spec{"hook", "f", notify.Webhook, fmt.Sprintf("http://127.0.0.1:%d/secret", testbed.FreePort(t)), 0}))
 	hear(t, s, "W3ZZQ: 7001.0 K1ZZQ")
 	if state := await(t, s, "hook", func(q deliveries.State) bool { return q.Error != "" }); strings.Contains(state.Error, "secret") {
 		t.Error(state.Error)
 	}
 	hook := listen(t)
-	must(0, s.Save(ctx, Spec{"hook", "f", Webhook, hook.url, 0}))
+	must(0, s.Save(ctx, Spec{"hook", "f", notify.Webhook, hook.url, 0}))
 	if state := await(t, s, "hook", drained); state.Delivered != 1 || state.Error != "" {
 		t.Errorf("%+v", state)
 	}
@@ -158,17 +159,17 @@ func TestAnEditTakesTheQueueAlong(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	const url = "http://127.0.0.1/t"
-	s, ctx := prepare(t, storagetest.Open(t), Spec{"file", "f", Ntfy, "https://named.test/t", 0}), t.Context()
-	if s.mayDial("other.test") == nil || s.mayDial("named.test") != nil || s.mayDial("::1") != nil {
+	s, ctx := prepare(t, storagetest.Open(t), Spec{"file", "f", notify.Ntfy, "https://named.test/t", 0}), t.Context()
+	if s.allow("other.test") == nil || s.allow("named.test") != nil || s.allow("::1") != nil {
 		t.Error("offline, only loopback and named hosts may be dialled")
 	}
 	for i := range MaxAlerts {
-		must(0, s.Save(ctx, Spec{fmt.Sprint(i), "f", Ntfy, url, 0}))
+		must(0, s.Save(ctx, Spec{fmt.Sprint(i), "f", notify.Ntfy, url, 0}))
 	}
 	for want, spec := range map[string]Spec{
-		"limit": {"more", "f", Ntfy, url, 0}, "name": {"a\nb", "f", Ntfy, url, 0}, "kind": {"0", "f", "mail", url, 0},
-		"topic": {"0", "f", Ntfy, "http://127.0.0.1", 0}, "2048": {"0", "f", Ntfy, url + strings.Repeat("t", 2048), 0},
-		"quiet": {"0", "f", Ntfy, url, int64(MaxQuiet.Seconds()) + 1},
+		"limit": {"more", "f", notify.Ntfy, url, 0}, "name": {"a\nb", "f", notify.Ntfy, url, 0}, "kind": {"0", "f", "mail", url, 0},
+		"topic": {"0", "f", notify.Ntfy, "http://127.0.0.1", 0}, "2048": {"0", "f", notify.Ntfy, url + strings.Repeat("t", 2048), 0},
+		"quiet": {"0", "f", notify.Ntfy, url, int64(MaxQuiet.Seconds()) + 1},
 	} {
 		if err := s.Save(ctx, spec); !errors.Is(err, fault.Invalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
