@@ -16,16 +16,61 @@ import (
 // MaxPerInstant is the most places that one device can have at one time.
 const MaxPerInstant = 10_000
 
-var positionColumns = []string{"device_id", "time_ms", "lat_e7", "lon_e7", "arrival", "imported",
-	"speed_kmh_e3", "altitude_m_e3", "course_deg_e3", "satellites", "hdop_e3", "fix_quality",
-	"accuracy_m_e3", "battery_pct_e3", "tracker_id", "extra"}
+// keyColumns are the columns of positions that are never NULL.
+var keyColumns = []string{"device_id", "time_ms", "lat_e7", "lon_e7", "arrival", "imported"}
 
-// loggerColumns is how many of positionColumns a logger fills. Binding the
-// others' NULLs would be a fifth of an import's time.
-const loggerColumns = 12
+// optionalColumns hold track.Readings, then the tracker id and the extra keys.
+var optionalColumns = func() (columns []string) {
+	for _, r := range track.Readings {
+		columns = append(columns, r.Column)
+	}
+	return append(columns, "tracker_id", "extra")
+}()
+
+// An insert names either all columns or only those that a logger fills. Binding
+// NULL to the others would be a fifth of an import's time.
+var (
+	positionColumns = slices.Concat(keyColumns, optionalColumns)
+	loggerColumns   = positionColumns[:len(keyColumns)+track.LoggerReadings]
+)
+
+// needsAllColumns reports whether p has a value that loggerColumns cannot hold.
+func needsAllColumns(p track.Position) bool {
+	for _, r := range track.Readings[track.LoggerReadings:] {
+		if r.Of(&p).Known() {
+			return true
+		}
+	}
+	return p.TrackerID != "" || p.Extra != ""
+}
+
+// appendOptional appends p's values for optionalColumns: all, or a logger's.
+func appendOptional(values []any, p *track.Position, all bool) []any {
+	for _, r := range track.Readings[:track.LoggerReadings] {
+		values = append(values, storedReading(r, p))
+	}
+	if !all {
+		return values
+	}
+	for _, r := range track.Readings[track.LoggerReadings:] {
+		values = append(values, storedReading(r, p))
+	}
+	return append(values, nonZero(p.TrackerID), nonZero(p.Extra))
+}
+
+func storedReading(r *track.Reading, p *track.Position) any {
+	m := *r.Of(p)
+	switch {
+	case !m.Known():
+		return nil
+	case r.Whole:
+		return m.Milli() / 1000
+	}
+	return m.Milli()
+}
 
 // AddPositions stores those of batch that the device does not have, and
-// returns their indexes. importID is the import that holds them, or 0 for a
+// returns their indexes. importID is the import that claims them, or 0 for a
 // live post. The write must have the device's scope; d is kept current.
 func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Position, importID int64) (added []int, err error) {
 	if len(batch) == 0 {
@@ -41,23 +86,23 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 
 	var stored neighbours
 	if d.Points > 0 && times[0] <= d.Last && times[len(times)-1] >= d.First {
-		if stored, err = tx.neighbours(ctx, d.ID, times); err != nil {
+		stored, err = tx.neighbours(ctx, d.ID, times)
+		if err != nil {
 			return nil, err
 		}
 	}
 	// The usual batch, fresh instants in order, needs no look-ups.
-	plain := rising && len(times) == len(batch) && stored.imported == nil
-	columns := positionColumns[:loggerColumns]
-	if slices.ContainsFunc(batch, func(p track.Position) bool {
-		return p.Accuracy.Known() || p.Battery.Known() || p.TrackerID != "" || p.Extra != ""
-	}) {
+	allNew := rising && len(times) == len(batch) && stored.imported == nil
+	columns := loggerColumns
+	allColumns := slices.ContainsFunc(batch, needsAllColumns)
+	if allColumns {
 		columns = positionColumns
 	}
 
 	claimed := make([]track.Key, 0, len(batch)*int(min(importID, 1)))
 	var from, to int64
 	var deviceID, imported any = d.ID, min(importID, 1)
-	values := make([]any, 0, len(batch)*len(columns)+len(positionColumns))
+	values := make([]any, 0, len(batch)*len(columns))
 	added = make([]int, 0, len(batch))
 	for i := range batch {
 		p := &batch[i]
@@ -72,12 +117,11 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 		if arrival >= MaxPerInstant {
 			return nil, fault.New(fault.TooLarge, "more than %d places have the time %s", MaxPerInstant, p.At().Format(time.RFC3339))
 		}
-		if !plain {
+		if !allNew {
 			stored.note(p.Key(), arrival, importID != 0)
 		}
-		values = append(values, deviceID, p.Time, int64(p.Lat), int64(p.Lon), arrival, imported,
-			scaled(p.Speed, 1), scaled(p.Altitude, 1), scaled(p.Course, 1), scaled(p.Satellites, 1000), scaled(p.HDOP, 1), scaled(p.FixQuality, 1000),
-			scaled(p.Accuracy, 1), scaled(p.Battery, 1), nonZero(p.TrackerID), nonZero(p.Extra))[:len(values)+len(columns)]
+		values = append(values, deviceID, p.Time, int64(p.Lat), int64(p.Lon), arrival, imported)
+		values = appendOptional(values, p, allColumns)
 		added = append(added, i)
 		from, to = earlier(from, p.Time), max(to, p.Time)
 	}
@@ -90,7 +134,9 @@ func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Positio
 	if err := tx.InsertRows(ctx, "positions", columns, values); err != nil {
 		return nil, err
 	}
-	d.Points, d.First, d.Last = d.Points+int64(len(added)), earlier(d.First, from), max(d.Last, to)
+	d.Points = d.Points + int64(len(added))
+	d.First = earlier(d.First, from)
+	d.Last = max(d.Last, to)
 	if err := tx.revise(ctx, d, from, to); err != nil {
 		return nil, err
 	}
@@ -105,13 +151,6 @@ func earlier(a, b int64) int64 {
 	return min(a, b)
 }
 
-func scaled(m track.Measure, divisor int64) any {
-	if !m.Known() {
-		return nil
-	}
-	return m.Milli() / divisor
-}
-
 // neighbours are the stored positions that share an instant with a batch.
 type neighbours struct {
 	imported map[track.Key]bool
@@ -120,7 +159,8 @@ type neighbours struct {
 
 func (n *neighbours) note(key track.Key, arrival int64, imported bool) {
 	if n.imported == nil {
-		n.imported, n.next = map[track.Key]bool{}, map[int64]int64{}
+		n.imported = map[track.Key]bool{}
+		n.next = map[int64]int64{}
 	}
 	n.imported[key] = imported
 	n.next[key.Time] = max(n.next[key.Time], arrival+1)

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
@@ -41,7 +42,8 @@ func (db *DB) scanPositions(ctx context.Context, deviceID int64, span Range, rev
 		var page []positionRow
 		for r, limit := span, firstPage; ; limit = max(limit, min(4*limit, fullPage)) {
 			var err error
-			if page, err = db.readPage(ctx, page[:0], deviceID, r, reverse, limit); err != nil {
+			page, err = db.readPage(ctx, page[:0], deviceID, r, reverse, limit)
+			if err != nil {
 				yield(track.Position{}, Classify(err))
 				return
 			}
@@ -87,6 +89,21 @@ func orderTies(page []positionRow, reverse bool) {
 	}
 }
 
+var selectPositions = `SELECT time_ms, lat_e7, lon_e7, arrival, ` + strings.Join(optionalColumns, ", ") + ` FROM positions`
+
+// scanTargets returns where each column of selectPositions goes.
+func (p *positionRow) scanTargets() []any {
+	targets := []any{(*wide)(&p.Time), (*narrow)(&p.Lat), (*narrow)(&p.Lon), (*narrow)(&p.arrival)}
+	for _, r := range track.Readings {
+		if r.Whole {
+			targets = append(targets, (*whole)(r.Of(&p.Position)))
+		} else {
+			targets = append(targets, (*milli)(r.Of(&p.Position)))
+		}
+	}
+	return append(targets, (*text)(&p.TrackerID), (*text)(&p.Extra))
+}
+
 func (db *DB) readPage(ctx context.Context, page []positionRow, deviceID int64, r Range, reverse bool, limit int) ([]positionRow, error) {
 	order := "ASC"
 	if reverse {
@@ -98,18 +115,15 @@ func (db *DB) readPage(ctx context.Context, page []positionRow, deviceID int64, 
 	}
 	ctx, cancel := db.dialect.withTimeout(context.WithoutCancel(ctx))
 	defer cancel()
-	rows, err := db.readers.QueryContext(ctx, `SELECT time_ms, lat_e7, lon_e7, arrival, speed_kmh_e3, altitude_m_e3, course_deg_e3,
-		satellites, hdop_e3, fix_quality, accuracy_m_e3, battery_pct_e3, tracker_id, extra
-		FROM positions WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms `+order+` LIMIT ?`,
+	rows, err := db.readers.QueryContext(ctx, selectPositions+`
+		WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms `+order+` LIMIT ?`,
 		deviceID, r.From, r.To, limit)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
 	var p positionRow
-	dest := []any{(*wide)(&p.Time), (*narrow)(&p.Lat), (*narrow)(&p.Lon), (*narrow)(&p.arrival),
-		(*milli)(&p.Speed), (*milli)(&p.Altitude), (*milli)(&p.Course), (*whole)(&p.Satellites), (*milli)(&p.HDOP),
-		(*whole)(&p.FixQuality), (*milli)(&p.Accuracy), (*milli)(&p.Battery), (*text)(&p.TrackerID), (*text)(&p.Extra)}
+	dest := p.scanTargets()
 	for rows.Next() {
 		if err := rows.Scan(dest...); err != nil {
 			return nil, err

@@ -10,7 +10,7 @@ import (
 
 type convertCommand struct {
 	File   string `arg:"" help:"A track file or an archive; - is standard input."`
-	Format string `required:"" placeholder:"F" help:"json, geojson, linestring, csv, gpx or xml."`
+	Format string `required:"" placeholder:"F" help:"{formats}."`
 	Fields string `placeholder:"A,B" help:"Write only these fields."`
 	readFlags
 }

@@ -19,7 +19,7 @@ type exportCommand struct {
 	dataFlags
 	User   string `placeholder:"U" help:"Whose device it is. By default me, or the only account."`
 	Device string `placeholder:"D" help:"The device to export."`
-	Format string `required:"" placeholder:"F" help:"json, geojson, linestring, csv, gpx or xml; or rec, a store for OwnTracks Recorder."`
+	Format string `required:"" placeholder:"F" help:"{formats}; or rec, a store for OwnTracks Recorder."`
 	Out    string `placeholder:"DIR" help:"With --format rec: the new folder to write. It gets all devices unless some are named."`
 	From   string `placeholder:"TIME" help:"From this time on: RFC 3339, a UTC date or Unix seconds."`
 	To     string `placeholder:"TIME" help:"Up to, but not including, this time."`
@@ -29,7 +29,8 @@ type exportCommand struct {
 
 func (c *exportCommand) Run(env *environment) (err error) {
 	q := history.Query{Limit: c.Limit}
-	if q.Range, err = history.ParseRange(c.From, c.To); err != nil {
+	q.Range, err = history.ParseRange(c.From, c.To)
+	if err != nil {
 		return err
 	}
 	if c.Limit < 0 {
@@ -49,7 +50,8 @@ func (c *exportCommand) Run(env *environment) (err error) {
 		return err
 	}
 	return c.with(env, 0, func(a *app) error {
-		if q.User, q.Device, err = a.deviceNamed(env, c.User, c.Device); err != nil {
+		q.User, q.Device, err = a.deviceNamed(env, c.User, c.Device)
+		if err != nil {
 			return err
 		}
 		d, err := a.existingDevice(env.ctx, q.User, q.Device)
@@ -63,11 +65,13 @@ func (c *exportCommand) Run(env *environment) (err error) {
 		bar, seen := env.progress("Exporting", total, true, progressbar.OptionShowCount()), 0
 		count, err := a.history.Export(env.ctx, env.stdout, q, format, fields, func(r *track.Record) {
 			unfilled.See(r)
-			if seen++; seen%4096 == 0 {
+			seen++
+			if seen%4096 == 0 {
 				_ = bar.Set(seen)
 			}
 		})
-		if _ = bar.Finish(); err == nil && count > 0 {
+		_ = bar.Finish()
+		if err == nil && count > 0 {
 			env.warnOfUnfilled(unfilled)
 		}
 		return err

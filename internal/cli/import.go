@@ -44,7 +44,8 @@ type importResult struct {
 
 func (r *importResult) add(report *trackfile.Report) {
 	r.Skipped += int64(report.Skipped)
-	r.Files, r.Notices = append(r.Files, report.Files...), append(r.Notices, report.Notices...)
+	r.Files = append(r.Files, report.Files...)
+	r.Notices = append(r.Notices, report.Notices...)
 	r.Skips = append(r.Skips, report.Skips[:min(len(report.Skips), trackfile.MaxSkips-len(r.Skips))]...)
 }
 
@@ -82,7 +83,8 @@ func (c *importCommand) Run(env *environment) error {
 		defer derived()
 		request := imports.Request{Options: options}
 		if len(paths) > 0 {
-			if request.User, request.Device, err = a.deviceNamed(env, c.User, c.Device); err != nil {
+			request.User, request.Device, err = a.deviceNamed(env, c.User, c.Device)
+			if err != nil {
 				return err
 			}
 			if err := a.recallOptions(env, &request, c.Remember); err != nil {
@@ -208,7 +210,8 @@ func (a *app) importSource(env *environment, request imports.Request, s source, 
 	ended, err := a.imports.Wait(env.ctx, job.ID, func(job *imports.Job) { _ = bar.Set64(job.BytesRead) })
 	cancel()
 	<-processed
-	if _ = bar.Finish(); err != nil && env.ctx.Err() != nil {
+	_ = bar.Finish()
+	if err != nil && env.ctx.Err() != nil {
 		env.warn("undoing the import of %s", s.name)
 		_, _, failed := a.imports.Undo(context.WithoutCancel(env.ctx), job.Import)
 		return &trackfile.Report{}, cmp.Or(failed, err)
@@ -219,6 +222,7 @@ func (a *app) importSource(env *environment, request imports.Request, s source, 
 	if ended.Report == nil {
 		return &trackfile.Report{}, fmt.Errorf("the import of %s was undone meanwhile", s.name)
 	}
-	result.Added, result.Known = result.Added+ended.Added, result.Known+ended.Known
+	result.Added = result.Added + ended.Added
+	result.Known = result.Known + ended.Known
 	return ended.Report, ended.Err()
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
 
-// readFlags settle what a track file does not say.
+// readFlags supply what a track file does not say.
 type readFlags struct {
 	Timezone     string   `placeholder:"ZONE" help:"The zone of times that carry none, such as Europe/Zurich or +02:00. By default, UTC."`
 	DateOrder    string   `placeholder:"ORDER" help:"How to read a date like 03/04/2025: dmy, mdy or ymd."`
@@ -26,7 +26,8 @@ func (f readFlags) options() (o trackfile.Options, err error) {
 		Timezone: f.Timezone, DateOrder: f.DateOrder, SpeedUnit: f.SpeedUnit, AltitudeUnit: f.AltitudeUnit,
 		FixRollover: f.FixRollover, Now: time.Now().UnixMilli(),
 	}
-	if o.Columns, err = imports.ParseColumns(f.Column); err != nil {
+	o.Columns, err = imports.ParseColumns(f.Column)
+	if err != nil {
 		return o, err
 	}
 	return o, o.Validate()

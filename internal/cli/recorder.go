@@ -47,7 +47,8 @@ func (c *importCommand) importRecorder(env *environment, a *app, stores []string
 		return load(env.ctx, file.Name, file.Reader)
 	}
 	failures = append(failures, dump(c.Friends, im.Friends), dump(c.Keys, im.Keys))
-	result.Added, result.Messages = result.Added+int64(im.Added), im.Messages
+	result.Added = result.Added + int64(im.Added)
+	result.Messages = im.Messages
 	result.add(&im.Report)
 	env.warnAbout(&im.Report)
 	return errors.Join(failures...)
@@ -68,7 +69,8 @@ func (c *exportCommand) exportRecorder(env *environment, span storage.Range) err
 			user, err = name.Clean("user", c.User)
 		}
 		all, failed := a.db.Devices(env.ctx)
-		if err = errors.Join(err, failed); err != nil {
+		err = errors.Join(err, failed)
+		if err != nil {
 			return err
 		}
 		devices := owntracks.Devices(all).Where(func(u, d string) bool { return (user == "" || u == user) && (device == "" || d == device) })

@@ -35,7 +35,8 @@ func (env *environment) findSources(paths []string) (sources []source, cleanUp f
 		case path == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular():
 			var s source
 			s, err = env.spool(path)
-			found, temporary = []source{s}, append(temporary, s.path)
+			found = []source{s}
+			temporary = append(temporary, s.path)
 		case err != nil:
 		case info.IsDir():
 			found, err = walkCard(path)

@@ -8,10 +8,13 @@ import (
 
 	"github.com/agnivade/levenshtein"
 	"github.com/alecthomas/kong"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 // parse reads the command line. Its error ends by saying where the help is.
 func parse(parser *kong.Kong, args []string) (*kong.Context, error) {
+	listFormats(parser.Model.Node)
 	if len(args) > 0 && (args[0] == "help" || args[0] == "version") {
 		args = append(slices.Clone(args[1:]), "--"+args[0])
 	}
@@ -34,4 +37,14 @@ func parse(parser *kong.Kong, args []string) (*kong.Context, error) {
 		command = failure.Context.Selected().FullPath()
 	}
 	return nil, fmt.Errorf("%w\nRun `%s --help` for what it takes", err, command)
+}
+
+// listFormats replaces {formats} in the help of every flag by the formats that are written.
+func listFormats(command *kong.Node) {
+	for _, flag := range command.Flags {
+		flag.Help = strings.ReplaceAll(flag.Help, "{formats}", formats.WritableNames())
+	}
+	for _, child := range command.Children {
+		listFormats(child)
+	}
 }

@@ -114,7 +114,8 @@ func (s *scanner) add(p track.Position) error {
 		s.day = s.byDay[name]
 	}
 	s.day.Points++
-	s.day.First, s.day.Last = min(s.day.First, p.Time), max(s.day.Last, p.Time)
+	s.day.First = min(s.day.First, p.Time)
+	s.day.Last = max(s.day.Last, p.Time)
 
 	// The odometer's clock only runs forwards, so a newest-first file is measured too.
 	s.clock += max(p.Time-s.previous, s.previous-p.Time)
@@ -170,7 +171,8 @@ type calendar struct {
 
 func (c *calendar) day(ms int64) string {
 	if quarter := ms / (15 * 60_000); quarter != c.quarter {
-		c.quarter, c.name = quarter, time.UnixMilli(ms).In(c.zone).Format(time.DateOnly)
+		c.quarter = quarter
+		c.name = time.UnixMilli(ms).In(c.zone).Format(time.DateOnly)
 	}
 	return c.name
 }

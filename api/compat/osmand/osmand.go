@@ -41,14 +41,15 @@ func FromRoot(next http.Handler) http.Handler {
 		if r.URL.Path == "/" {
 			if query := r.URL.Query(); r.Method == http.MethodPost || query.Has("id") && query.Has("lat") {
 				r = r.Clone(r.Context())
-				r.URL.Path, r.URL.RawQuery = "/osmand", r.URL.RawQuery+"&speed_unit=knots"
+				r.URL.Path = "/osmand"
+				r.URL.RawQuery = r.URL.RawQuery + "&speed_unit=knots"
 			}
 		}
 		next.ServeHTTP(w, r)
 	})
 }
 
-// errNoPlace is the verdict on a status report, which is no fault.
+// errNoPlace marks a status report, which has no position and is not a failure.
 var errNoPlace = errors.New("the report has no position")
 
 // receive answers 200 to a report that can never be stored, and counts it: the
@@ -65,7 +66,8 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 	values := r.URL.Query()
 	var p track.Position
 	var id string
-	if body = bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("{")) {
+	body = bytes.TrimSpace(body)
+	if bytes.HasPrefix(body, []byte("{")) {
 		p, id, err = fromJSON(body, time.Now())
 	} else {
 		form, _ := url.ParseQuery(string(body)) // keeps the pairs that are whole
@@ -82,7 +84,7 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		return refusal
 	case errors.Is(err, errNoPlace):
 		return nil
-	case errors.Is(err, fault.Invalid): // the URL is wrong, which its owner can mend
+	case errors.Is(err, fault.Invalid): // the URL is wrong, which its owner can correct
 		return err
 	case err != nil:
 		return in.Reject(r.Context(), user, device, err)
@@ -96,21 +98,23 @@ func identify(v *auth.Viewer, values url.Values, id string) (user, device string
 	if v.Device != "" {
 		return v.Name, v.Device, nil
 	}
-	user, device = values.Get("user"), cmp.Or(values.Get("device"), values.Get("id"), values.Get("deviceid"), id)
+	user = values.Get("user")
+	device = cmp.Or(values.Get("device"), values.Get("id"), values.Get("deviceid"), id)
 	if device == "" {
 		return "", "", fault.New(fault.Invalid, "the report names no device: add id=NAME to the URL")
 	}
 	if owner, rest, both := strings.Cut(device, "/"); both {
 		user, device = owner, rest
 	}
-	if user, device, err = name.Pair(cmp.Or(user, v.Name), device); err == nil && !v.CanPublish(user, device) {
+	user, device, err = name.Pair(cmp.Or(user, v.Name), device)
+	if err == nil && !v.CanPublish(user, device) {
 		err = auth.Denied("write to", user, device)
 	}
 	return user, device, err
 }
 
-// speedUnit settles what the protocol leaves open. Traccar Client posts knots;
-// OsmAnd and GPSLogger get, in metres a second.
+// speedUnit chooses the unit, which the protocol does not state. Traccar Client
+// sends knots by POST; OsmAnd and GPSLogger send metres a second by GET.
 func speedUnit(r *http.Request, values url.Values) string {
 	switch agent := strings.ToLower(r.UserAgent()); {
 	case values.Has("speed_unit"):

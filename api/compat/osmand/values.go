@@ -19,8 +19,8 @@ import (
 
 var kmhPer = map[string]float64{"ms": 3.6, "knots": 1.852, "kmh": 1, "mph": 1.609344}
 
-// unkept are the keys that say who sent a report, or how to read it.
-var unkept = []string{"id", "deviceid", "user", "device", "token", "speed_unit", "lat", "lon", "location", "timestamp", "valid", "notificationToken"}
+// droppedKeys are the keys that say who sent a report, or how to read it.
+var droppedKeys = []string{"id", "deviceid", "user", "device", "token", "speed_unit", "lat", "lon", "location", "timestamp", "valid", "notificationToken"}
 
 // fromValues reads the query and form spellings. Keys without a field, and
 // values that are no number, are kept as text.
@@ -31,7 +31,8 @@ func fromValues(all url.Values, unit string, now time.Time) (p track.Position, e
 	}
 	lat, lon := all.Get("lat"), all.Get("lon")
 	if lat == "" && lon == "" {
-		if lat, lon, _ = strings.Cut(all.Get("location"), ","); lat == "" {
+		lat, lon, _ = strings.Cut(all.Get("location"), ",")
+		if lat == "" {
 			return p, errNoPlace
 		}
 	}
@@ -43,10 +44,12 @@ func fromValues(all url.Values, unit string, now time.Time) (p track.Position, e
 	if !latOK || !lonOK {
 		return p, fmt.Errorf("lat %.30q and lon %.30q are not both numbers", lat, lon)
 	}
-	if p.Lat, p.Lon, err = track.Coordinates(latitude, longitude); err != nil {
+	p.Lat, p.Lon, err = track.Coordinates(latitude, longitude)
+	if err != nil {
 		return p, err
 	}
-	if p.Time, err = timeOr(all.Get("timestamp"), now); err != nil {
+	p.Time, err = timeOr(all.Get("timestamp"), now)
+	if err != nil {
 		return p, err
 	}
 
@@ -54,19 +57,24 @@ func fromValues(all url.Values, unit string, now time.Time) (p track.Position, e
 	take := func(factor float64, keys ...string) (m track.Measure) {
 		for _, key := range keys {
 			if v, ok := number(rest.Get(key)); ok && !m.Known() {
-				if delete(rest, key); v >= 0 || key == "altitude" { // a negative one means unknown
+				delete(rest, key)
+				if v >= 0 || key == "altitude" { // a negative one means unknown
 					m = track.Measured(v * factor)
 				}
 			}
 		}
 		return m
 	}
-	p.Speed, p.Altitude, p.Course = take(factor, "speed"), take(1, "altitude"), take(1, "bearing", "heading")
-	p.Accuracy, p.HDOP, p.Battery = take(1, "accuracy"), take(1, "hdop"), take(1, "batt")
+	p.Speed = take(factor, "speed")
+	p.Altitude = take(1, "altitude")
+	p.Course = take(1, "bearing", "heading")
+	p.Accuracy = take(1, "accuracy")
+	p.HDOP = take(1, "hdop")
+	p.Battery = take(1, "batt")
 	if satellites := take(1, "sat", "satellites"); satellites.Milli() >= 1000 {
 		p.Satellites = track.Whole(satellites.Milli() / 1000)
 	}
-	for _, key := range unkept {
+	for _, key := range droppedKeys {
 		delete(rest, key)
 	}
 	extra := map[string]any{}
@@ -131,10 +139,12 @@ func fromJSON(body []byte, now time.Time) (p track.Position, id string, err erro
 	if coords.Latitude == nil || coords.Longitude == nil {
 		return p, id, errNoPlace
 	}
-	if p.Lat, p.Lon, err = track.Coordinates(*coords.Latitude, *coords.Longitude); err != nil {
+	p.Lat, p.Lon, err = track.Coordinates(*coords.Latitude, *coords.Longitude)
+	if err != nil {
 		return p, id, err
 	}
-	if p.Time, err = timeOr(plain(fix.Location.Timestamp), now); err != nil {
+	p.Time, err = timeOr(plain(fix.Location.Timestamp), now)
+	if err != nil {
 		return p, id, err
 	}
 	known := func(v *float64, factor float64) track.Measure {
@@ -143,7 +153,10 @@ func fromJSON(body []byte, now time.Time) (p track.Position, id string, err erro
 		}
 		return track.Measured(*v * factor)
 	}
-	p.Speed, p.Course, p.Accuracy, p.Battery = known(coords.Speed, 3.6), known(coords.Heading, 1), known(coords.Accuracy, 1), known(fix.Location.Battery.Level, 100)
+	p.Speed = known(coords.Speed, 3.6)
+	p.Course = known(coords.Heading, 1)
+	p.Accuracy = known(coords.Accuracy, 1)
+	p.Battery = known(fix.Location.Battery.Level, 100)
 	if coords.Altitude != nil {
 		p.Altitude = track.Measured(*coords.Altitude)
 	}

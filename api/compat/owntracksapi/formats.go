@@ -10,8 +10,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/platform/csvcell"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/geometry"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 )
 
 // format is one shape of /api/0/locations.
@@ -29,13 +32,12 @@ func jsonFormat(source *messageSource, version string) format {
 
 func appendDegrees(dst []byte, e7 int32) []byte { return track.AppendDecimal(dst, int64(e7), 7, 0) }
 
-func appendPoint(dst []byte, p *track.Position) []byte {
-	return append(appendDegrees(append(appendDegrees(append(dst, '['), p.Lon), ','), p.Lat), ']')
-}
-
 var lineFormat = format{
-	contentType: jsonType, row: appendPoint,
-	head: `{"type":"Feature","properties":{},"geometry":{"type":"LineString","coordinates":[`, separator: ",", tail: "]}}",
+	contentType: jsonType,
+	head:        `{"type":"Feature","properties":{},"geometry":` + geometry.LineStart,
+	separator:   ",",
+	tail:        geometry.LineEnd + "}",
+	row:         func(dst []byte, p *track.Position) []byte { return geometry.AppendVertex(dst, p.Point()) },
 }
 
 func geoJSONFormat(source *messageSource, onlyPOI bool) format {
@@ -48,11 +50,13 @@ func geoJSONFormat(source *messageSource, onlyPOI bool) format {
 		if onlyPOI && o.Text(title) == "" {
 			return dst
 		}
-		dst = appendPoint(append(dst, `{"type":"Feature","geometry":{"type":"Point","coordinates":`...), p)
-		dst = append(append(dst, `},"properties":{"name":`...), owntracks.Quote(o.Text(title))...)
+		dst = append(dst, `{"type":"Feature","geometry":`...)
+		dst = geometry.AppendPoint(dst, p.Point())
+		dst = append(dst, `,"properties":{"name":`...)
+		dst = rawjson.AppendString(dst, o.Text(title))
 		for _, key := range numbers {
 			n, _ := o.Number(key)
-			dst = strconv.AppendFloat(fmt.Appendf(dst, `,"%s":`, key), n, 'f', -1, 64)
+			dst = strconv.AppendFloat(rawjson.AppendKey(dst, key), n, 'f', -1, 64)
 		}
 		return fmt.Appendf(dst, `,"address":%s,"isotst":%s}}`, owntracks.Quote(o.Text("addr")), owntracks.Quote(o.Text("isotst")))
 	}
@@ -121,17 +125,10 @@ func xmlFormat(source *messageSource) format {
 	return format{contentType: "application/xml", head: xml.Header + "<owntracks>\n", tail: "</owntracks>\n", row: row}
 }
 
-// appendCell quotes text where needed, and keeps a spreadsheet from running it.
-func appendCell(dst []byte, text string) []byte {
-	if start := strings.TrimLeft(text, "' "); start != "" && strings.ContainsAny(start[:1], "=+-@\t\r\n") {
-		text = "'" + text
-	}
-	if strings.ContainsAny(text, ",;\t\"\r\n") {
-		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return append(append(dst, text...), ',')
-}
+// appendCell appends text and the comma that follows it.
+func appendCell(dst []byte, text string) []byte { return append(csvcell.Append(dst, text), ',') }
 
+// endRow replaces the row's last comma by a line feed.
 func endRow(dst []byte) []byte { return append(dst[:len(dst)-1], '\n') }
 
 func csvFormat(source *messageSource, columns []string) format {

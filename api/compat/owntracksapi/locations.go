@@ -22,7 +22,8 @@ func (a *API) locations(w http.ResponseWriter, r *request) error {
 		return err
 	}
 	q := history.Query{User: d.User, Device: d.Name}
-	if q.Range, err = r.window(); err != nil {
+	q.Range, err = r.window()
+	if err != nil {
 		return err
 	}
 	if limit, err := strconv.ParseInt(r.get("limit"), 10, 64); err == nil {
@@ -122,7 +123,8 @@ func (a *API) columns(ctx context.Context, q history.Query, source *messageSourc
 		}
 		for _, m := range source.object(&record.Position) {
 			if !seen[string(m.Key)] {
-				seen[string(m.Key)], columns = true, append(columns, string(m.Key))
+				seen[string(m.Key)] = true
+				columns = append(columns, string(m.Key))
 			}
 		}
 		if len(columns) > MaxColumns {
@@ -148,7 +150,8 @@ func (a *API) messages(fields []string) *messageSource {
 func (s *messageSource) object(p *track.Position) owntracks.Object {
 	var err error
 	s.text = s.describer.Append(s.text[:0], p)
-	if s.members, err = owntracks.ParseObject(s.members, s.text); err != nil { // it has more keys than a message can
+	s.members, err = owntracks.ParseObject(s.members, s.text)
+	if err != nil { // it has more keys than a message can
 		s.members = owntracks.Locate("", "", p).Without("topic", "username", "device")
 	}
 	return pick(s.members, s.fields)

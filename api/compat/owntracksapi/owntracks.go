@@ -58,7 +58,7 @@ func (a *API) publish(w http.ResponseWriter, r *http.Request) error {
 	}
 	roster, err := a.Service.Roster(r.Context())
 	if err != nil {
-		return passing(err)
+		return asTemporary(err)
 	}
 	v := auth.From(r.Context())
 	d := sender(r, v, roster.Devices)
@@ -69,13 +69,13 @@ func (a *API) publish(w http.ResponseWriter, r *http.Request) error {
 	}
 	reply, err := roster.Publish(r.Context(), d, payload, audience)
 	if err != nil {
-		return passing(err)
+		return asTemporary(err)
 	}
 	return send(w, jsonType, reply)
 }
 
-// passing makes sure of a 5xx: on any 4xx, iOS deletes the message.
-func passing(err error) error {
+// asTemporary turns an error into a 5xx: on any 4xx, iOS deletes the message.
+func asTemporary(err error) error {
 	if status, _ := httpx.Explain(storage.Classify(err)); status < http.StatusInternalServerError {
 		return fault.New(fault.Retryable, "%v", err)
 	}

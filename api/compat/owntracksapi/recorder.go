@@ -87,7 +87,8 @@ func (a *API) list(w http.ResponseWriter, r *request) (err error) {
 			results = append(results, d.Name)
 		}
 	case len(devices) == 1:
-		if results, err = a.months(r, devices[0]); err != nil {
+		results, err = a.months(r, devices[0])
+		if err != nil {
 			return err
 		}
 	}
@@ -190,8 +191,10 @@ func (a *API) address(w http.ResponseWriter, r *request) error {
 	lon, lonErr := strconv.ParseFloat(r.get("lon"), 64)
 	var record track.Record
 	var err error
-	if record.Lat, record.Lon, err = track.Coordinates(lat, lon); errors.Join(latErr, lonErr, err) == nil {
-		if a.History.Place(&record); record.Address != "" {
+	record.Lat, record.Lon, err = track.Coordinates(lat, lon)
+	if errors.Join(latErr, lonErr, err) == nil {
+		a.History.Place(&record)
+		if record.Address != "" {
 			answer = map[string]string{"addr": record.Address, "cc": record.CountryCode, "locality": record.Address}
 		}
 	}

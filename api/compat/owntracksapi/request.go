@@ -115,7 +115,8 @@ func pick(o owntracks.Object, fields []string) owntracks.Object {
 	}
 	keys := make([]string, len(fields))
 	for i, field := range fields {
-		if keys[i] = field; o.Get(field) == nil {
+		keys[i] = field
+		if o.Get(field) == nil {
 			keys[i] = strings.ToLower(field)
 		}
 	}
@@ -124,11 +125,13 @@ func pick(o owntracks.Object, fields []string) owntracks.Object {
 
 func (r *request) window() (span storage.Range, err error) {
 	now := time.Now()
-	if span.From, err = parseTime(r.get("from"), now.Add(-defaultWindow)); err != nil {
+	span.From, err = parseTime(r.get("from"), now.Add(-defaultWindow))
+	if err != nil {
 		return span, err
 	}
 	// A second's grace, so that a position which has only just been sent is in.
-	if span.To, err = parseTime(r.get("to"), now.Add(time.Second)); err == nil && span.From > span.To {
+	span.To, err = parseTime(r.get("to"), now.Add(time.Second))
+	if err == nil && span.From > span.To {
 		err = errRange
 	}
 	return span, err
@@ -147,7 +150,8 @@ func parseTime(text string, fallback time.Time) (ms int64, err error) {
 	if parts == nil {
 		return 0, errRange
 	}
-	parts[3], parts[7] = cmp.Or(parts[3], "1"), (parts[7] + "000")[:3]
+	parts[3] = cmp.Or(parts[3], "1")
+	parts[7] = (parts[7] + "000")[:3]
 	var n [11]int
 	for i, part := range parts {
 		n[i], _ = strconv.Atoi(part) // a part that is left out is 0

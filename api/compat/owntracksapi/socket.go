@@ -80,7 +80,8 @@ func (s *lastSocket) Frame(ctx context.Context, socket *live.Socket, f *live.Fra
 		return err
 	}
 	devices, err := s.devices(ctx)
-	if devices = devices.Where(func(user, device string) bool { return user == f.User && device == f.Device }); len(devices) == 0 {
+	devices = devices.Where(func(user, device string) bool { return user == f.User && device == f.Device })
+	if len(devices) == 0 {
 		return err
 	}
 	d := devices[0]

@@ -1,5 +1,5 @@
-// Package history is the one way out for positions. What is added to them,
-// such as places and a device's metadata, is added here, as they are read.
+// Package history reads and exports positions. It adds their towns and their
+// device's metadata as they are read.
 package history
 
 import (
@@ -51,7 +51,8 @@ func (s *Service) Records(ctx context.Context, q Query) iter.Seq2[*track.Record,
 		}
 		record, count := &track.Record{User: d.User, Device: d.Name}, int64(0)
 		for record.Position, err = range positions(ctx, d.ID, q.Range) {
-			if count++; !yield(record, err) || err != nil || count == q.Limit {
+			count++
+			if !yield(record, err) || err != nil || count == q.Limit {
 				return
 			}
 		}
@@ -68,7 +69,7 @@ func (s *Service) Export(ctx context.Context, out io.Writer, q Query, format tra
 	if err != nil {
 		return 0, err
 	}
-	// The place list is not loaded for an answer that has no room for places.
+	// The place list is not loaded for an answer that shows no towns.
 	withPlaces := slices.Contains(fields, "address") || slices.Contains(fields, "country_code") ||
 		len(fields) == 0 && format.HasAddress
 	for record, err := range s.Records(ctx, q) {

@@ -17,10 +17,12 @@ type Query struct {
 
 // ParseRange reads from and to, either of which may be empty.
 func ParseRange(from, to string) (r storage.Range, err error) {
-	if r.From, err = instant.ParseOr("from", from, storage.AllTime.From); err != nil {
+	r.From, err = instant.ParseOr("from", from, storage.AllTime.From)
+	if err != nil {
 		return r, err
 	}
-	if r.To, err = instant.ParseOr("to", to, max(r.From, storage.AllTime.To)); err == nil && from != "" && r.To < r.From {
+	r.To, err = instant.ParseOr("to", to, max(r.From, storage.AllTime.To))
+	if err == nil && from != "" && r.To < r.From {
 		err = fault.New(fault.Invalid, "from (%s) is after to (%s)", from, to)
 	}
 	return r, err

@@ -1,17 +1,22 @@
-// Package ingest is the one way in for positions: validate, commit, then announce.
+// Package ingest validates positions, commits them and then announces them.
+// Every position is stored through it.
 package ingest
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/towns"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -52,7 +57,8 @@ type Result struct {
 // A position at 0,0 is dropped without an error, since its sender would only
 // send it again. Post may reorder batch.
 func (s *Service) Post(ctx context.Context, user, device string, batch []track.Position) (result Result, err error) {
-	if user, device, err = name.Pair(user, device); err != nil {
+	user, device, err = name.Pair(user, device)
+	if err != nil {
 		return result, err
 	}
 	if len(batch) > MaxPost {
@@ -83,7 +89,8 @@ func (s *Service) Post(ctx context.Context, user, device string, batch []track.P
 	if err != nil {
 		return Result{}, fault.Wrap(fault.WriteFailed, err)
 	}
-	result.Added, result.Known = len(added), len(valid)-len(added)
+	result.Added = len(added)
+	result.Known = len(valid) - len(added)
 	if s.Mirror != nil && len(added) > 0 {
 		for to, from := range added {
 			valid[to] = valid[from]
@@ -124,14 +131,18 @@ func store(ctx context.Context, tx *storage.Tx, user, device string, batch []tra
 	for _, i := range added {
 		p := &batch[i]
 		if oneByOne {
-			tx.Emit(positionEvent(Stored, d, p, towns))
+			if err := emitPosition(tx, Stored, d, p, towns); err != nil {
+				return nil, err
+			}
 		}
 		if p.Time > lastTime && p.Time < horizon {
 			newest, lastTime = p, p.Time
 		}
 	}
 	if newest != nil {
-		tx.Emit(positionEvent(LastUpdated, d, newest, towns))
+		if err := emitPosition(tx, LastUpdated, d, newest, towns); err != nil {
+			return nil, err
+		}
 	}
 	if !oneByOne {
 		tx.Emit(changedEvent(d))
@@ -139,20 +150,40 @@ func store(ctx context.Context, tx *storage.Tx, user, device string, batch []tra
 	return added, nil
 }
 
-var eventFields = []string{"user", "device", "tst", "lat", "lon"}
+// positionEvent is the data of Stored and LastUpdated. Its numbers are exact decimals.
+type positionEvent struct {
+	User     string         `json:"user"`
+	Device   string         `json:"device"`
+	Tst      jsontext.Value `json:"tst"`
+	Lat      jsontext.Value `json:"lat"`
+	Lon      jsontext.Value `json:"lon"`
+	Position jsontext.Value `json:"position"`
+}
 
-func positionEvent(kind string, d storage.Device, p *track.Position, towns *towns.Index) storage.Event {
+// asSent keeps a position's extra keys as its device spelled them.
+var asSent = json.JoinOptions(jsontext.PreserveRawStrings(true), json.JoinOptions(rawjson.Tolerant...))
+
+func emitPosition(tx *storage.Tx, kind string, d storage.Device, p *track.Position, towns *towns.Index) error {
 	record := &track.Record{User: d.User, Device: d.Name, Position: *p}
 	if towns != nil {
 		record.Address, record.CountryCode = towns.Nearest(p.Lat, p.Lon)
 	}
-	data := native.AppendRecord(make([]byte, 0, 512), record, eventFields)
-	data = append(data[:len(data)-1], `,"position":`...)
-	data = append(native.AppendRecord(data, record, nil), '}')
-	return storage.Event{Kind: kind, User: d.User, Device: d.Name, Data: data}
+	data, err := json.Marshal(&positionEvent{
+		User:     d.User,
+		Device:   d.Name,
+		Tst:      track.AppendDecimal(nil, p.Time, 3, 0),
+		Lat:      track.AppendDecimal(nil, int64(p.Lat), 7, 0),
+		Lon:      track.AppendDecimal(nil, int64(p.Lon), 7, 0),
+		Position: native.AppendRecord(make([]byte, 0, 512), record, nil),
+	}, asSent)
+	if err != nil {
+		return err
+	}
+	tx.Emit(storage.Event{Kind: kind, User: d.User, Device: d.Name, Data: data})
+	return nil
 }
 
 func changedEvent(d storage.Device) storage.Event {
-	data, _ := json.Marshal(map[string]string{"user": d.User, "device": d.Name}) // strings always marshal
+	data, _ := json.Marshal(map[string]string{"user": d.User, "device": d.Name}, json.Deterministic(true)) // strings always marshal
 	return storage.Event{Kind: Changed, User: d.User, Device: d.Name, Data: data}
 }

@@ -18,7 +18,7 @@ type area struct {
 	finder func() (tzf.F, error)
 }
 
-// areas waits for a position that names no zone.
+// areas loads the polygons when a position first needs its zone looked up.
 var areas = sync.OnceValues(func() (all []area, err error) {
 	var world pb.CompressedTimezones
 	if err := proto.Unmarshal(data.LiteCompressData, &world); err != nil {

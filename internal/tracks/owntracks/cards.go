@@ -65,7 +65,9 @@ func (s *Service) Cards(ctx context.Context, devices ...storage.Device) ([]Card,
 		if err != nil {
 			return nil, err
 		}
-		if keys[i], cards[i].Photo = p.Blob, s.faces.get(p.Blob); p.Blob != "" && cards[i].Photo == nil {
+		keys[i] = p.Blob
+		cards[i].Photo = s.faces.get(p.Blob)
+		if p.Blob != "" && cards[i].Photo == nil {
 			missing = append(missing, p.Blob)
 		}
 	}
@@ -98,8 +100,10 @@ func (f *faces) get(key string) []byte {
 func (f *faces) put(key string, photo []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.size += len(photo); f.photos == nil || f.size > maxCachedFaces {
-		f.photos, f.size = map[string][]byte{}, len(photo)
+	f.size += len(photo)
+	if f.photos == nil || f.size > maxCachedFaces {
+		f.photos = map[string][]byte{}
+		f.size = len(photo)
 	}
 	f.photos[key] = photo
 }

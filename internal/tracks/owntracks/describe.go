@@ -7,6 +7,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 )
 
 const (
@@ -35,8 +36,8 @@ type Describer struct {
 	withReceived bool
 }
 
-// Describer returns one for an answer with these fields, or with none all.
-// Place names a record's town. Received adds isorcv, which history has and a last position lacks.
+// Describer returns a Describer for an answer with these fields; none means all.
+// place names a record's town. received adds isorcv, which a last position lacks.
 func (s *Service) Describer(fields []string, place func(*track.Record), received bool) *Describer {
 	wants := func(keys ...string) bool {
 		return len(fields) == 0 || slices.ContainsFunc(fields, func(field string) bool { return slices.Contains(keys, strings.ToLower(field)) })
@@ -51,8 +52,8 @@ func (s *Service) Describer(fields []string, place func(*track.Record), received
 	return d
 }
 
-// mayClash spares most positions a parse: every derived key that they could
-// bring themselves, and _geoprec, starts with one of these pairs of letters.
+// mayClash reports whether extra may hold a derived key or _geoprec. It looks
+// only at the first two letters of each key, so most positions need no parsing.
 func mayClash(extra string) bool {
 	for i := 0; i+3 < len(extra); i++ {
 		if extra[i] == '"' && i > 0 && (extra[i-1] == ',' || extra[i-1] == '{') {
@@ -67,52 +68,53 @@ func mayClash(extra string) bool {
 
 // Append appends the position as a location with the derived keys that it lacks.
 func (d *Describer) Append(dst []byte, p *track.Position) []byte {
-	if d.own = d.own[:0]; mayClash(p.Extra) {
+	d.own = d.own[:0]
+	if mayClash(p.Extra) {
 		d.extra = append(d.extra[:0], p.Extra...)
 		d.own, _ = ParseObject(d.own, d.extra) // empty if it has too many keys
 	}
-	dst = AppendLocation(dst, p)
-	dst = dst[:len(dst)-1]
-	lacks := func(key string) bool {
+	dst = openLocation(dst, p)
+	// startKey appends the key, unless the position has it already.
+	startKey := func(key string) bool {
 		if d.own.Get(key) != nil {
 			return false
 		}
-		dst = append(append(append(dst, ',', '"'), key...), '"', ':')
+		dst = rawjson.AppendKey(dst, key)
 		return true
 	}
 	seconds, length := p.Time/1000, GeohashLength
 	if n, ok := d.own.Number("_geoprec"); ok {
 		length = int(min(max(n, 1), 12))
 	}
-	if lacks("ghash") {
-		dst = append(append(append(dst, '"'), native.Geohash(p.Lat, p.Lon, length)...), '"')
+	if startKey("ghash") {
+		dst = rawjson.AppendString(dst, native.Geohash(p.Lat, p.Lon, length))
 	}
-	if d.withReceived && lacks("isorcv") {
+	if d.withReceived && startKey("isorcv") {
 		dst = append(d.utc.append(dst, seconds, 'T'), 'Z', '"')
 	}
-	if lacks("isotst") {
+	if startKey("isotst") {
 		dst = append(d.utc.append(dst, seconds, 'T'), 'Z', '"')
 	}
-	if lacks("disptst") {
+	if startKey("disptst") {
 		dst = append(d.utc.append(dst, seconds, ' '), '"')
 	}
 	if d.findZone(p) {
-		if lacks("tzname") {
-			dst = appendQuoted(dst, d.zoneName)
+		if startKey("tzname") {
+			dst = rawjson.AppendString(dst, d.zoneName)
 		}
-		if lacks("isolocal") {
+		if startKey("isolocal") {
 			dst = d.appendLocal(dst, seconds)
 		}
 	}
 	if d.findTown(p) {
-		if lacks("addr") {
-			dst = appendQuoted(dst, d.town.Address)
+		if startKey("addr") {
+			dst = rawjson.AppendString(dst, d.town.Address)
 		}
-		if lacks("cc") {
-			dst = appendQuoted(dst, d.town.CountryCode)
+		if startKey("cc") {
+			dst = rawjson.AppendString(dst, d.town.CountryCode)
 		}
-		if lacks("locality") {
-			dst = appendQuoted(dst, d.town.Address)
+		if startKey("locality") {
+			dst = rawjson.AppendString(dst, d.town.Address)
 		}
 	}
 	return append(dst, '}')
@@ -120,7 +122,9 @@ func (d *Describer) Append(dst []byte, p *track.Position) []byte {
 
 func (d *Describer) findTown(p *track.Position) bool {
 	if at := [2]int32{p.Lat / placeCell, p.Lon / placeCell}; d.place != nil && at != d.placed {
-		d.placed, d.town.Lat, d.town.Lon = at, p.Lat, p.Lon
+		d.placed = at
+		d.town.Lat = p.Lat
+		d.town.Lon = p.Lon
 		d.place(&d.town)
 	}
 	return d.town.Address != ""
@@ -133,7 +137,9 @@ func (d *Describer) findZone(p *track.Position) bool {
 	}
 	use := func(name string) bool {
 		if name != d.zoneName {
-			d.zoneName, d.zone, d.validTo = name, d.zones.load(name), 0
+			d.zoneName = name
+			d.zone = d.zones.load(name)
+			d.validTo = 0
 		}
 		return d.zone != nil
 	}
@@ -146,7 +152,10 @@ func (d *Describer) appendLocal(dst []byte, seconds int64) []byte {
 		t := time.Unix(seconds, 0).In(d.zone)
 		_, offset := t.Zone()
 		from, to := t.ZoneBounds()
-		if d.offset, d.validFrom, d.validTo = int64(offset), from.Unix(), to.Unix(); to.IsZero() {
+		d.offset = int64(offset)
+		d.validFrom = from.Unix()
+		d.validTo = to.Unix()
+		if to.IsZero() {
 			d.validTo = track.MaxTime
 		}
 	}
@@ -167,7 +176,8 @@ type calendar struct {
 // append appends an opening quote, the date, the separator and the time of day.
 func (c *calendar) append(dst []byte, seconds int64, separator byte) []byte {
 	if day := seconds / 86400; day != c.day {
-		c.day, c.date = day, time.Unix(seconds, 0).UTC().AppendFormat(c.date[:0], `"2006-01-02`)
+		c.day = day
+		c.date = time.Unix(seconds, 0).UTC().AppendFormat(c.date[:0], `"2006-01-02`)
 	}
 	dst = appendPair(append(append(dst, c.date...), separator), seconds/3600%24)
 	return appendPair(append(appendPair(append(dst, ':'), seconds/60%60), ':'), seconds%60)

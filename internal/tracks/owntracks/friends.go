@@ -1,11 +1,14 @@
 package owntracks
 
 import (
+	"bytes"
 	"context"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -17,11 +20,11 @@ type Audience struct {
 	Implied Devices
 }
 
-// friend is a device as others are told of it.
+// friend is what other phones are told about a device.
 type friend struct {
 	last track.Position // zero if it has none
 	card Object
-	text []byte // its messages, each before a comma; nil until needed
+	text []byte // its messages, with a comma between them; nil until needed
 }
 
 // reply returns a JSON array of the friends' cards and locations, then of the operator's messages.
@@ -42,14 +45,16 @@ func (r *Roster) reply(ctx context.Context, d storage.Device, settings Settings,
 	if err := r.loadFriends(ctx, friends); err != nil {
 		return nil, err
 	}
-	reply := append(make([]byte, 0, 2+256*len(friends)), '[')
+	var messages [][]byte
 	for _, d := range friends {
-		reply = append(reply, r.friends[d.ID].messages(d)...)
+		if text := r.friends[d.ID].messages(d); len(text) > 0 {
+			messages = append(messages, text)
+		}
 	}
 	for _, message := range settings.Reply {
-		reply = append(append(reply, message...), ',')
+		messages = append(messages, message)
 	}
-	return append(reply[:max(1, len(reply)-1)], ']'), nil
+	return slices.Concat([]byte("["), bytes.Join(messages, []byte(",")), []byte("]")), nil
 }
 
 func (r *Roster) loadFriends(ctx context.Context, devices Devices) error {
@@ -87,13 +92,13 @@ func (f *friend) messages(d storage.Device) []byte {
 	}
 	var text []byte
 	if name := f.card.Text("name"); name != "" {
-		text = appendQuoted(append(text, `{"_type":"card","tid":`...), tid)
+		text = rawjson.AppendString(append(text, `{"_type":"card","tid":`...), tid)
 		if face := f.card.Text("face"); face != "" {
-			text = appendQuoted(append(text, `,"face":`...), face)
+			text = rawjson.AppendString(append(text, `,"face":`...), face)
 		}
-		text = append(appendQuoted(append(text, `,"name":`...), name), "},"...)
+		text = append(rawjson.AppendString(append(text, `,"name":`...), name), "},"...)
 	}
-	text = appendQuoted(append(text, `{"_type":"location","tid":`...), tid)
+	text = rawjson.AppendString(append(text, `{"_type":"location","tid":`...), tid)
 	text = track.AppendDecimal(append(text, `,"lat":`...), int64(p.Lat), 7, 0)
 	text = track.AppendDecimal(append(text, `,"lon":`...), int64(p.Lon), 7, 0)
 	whole := func(key string, m track.Measure) {
@@ -110,6 +115,6 @@ func (f *friend) messages(d storage.Device) []byte {
 	if vac, ok := extra.Number("vac"); ok {
 		whole(`,"vac":`, track.Measured(vac))
 	}
-	f.text = append(appendQuoted(append(text, `,"topic":`...), topic(d.User, d.Name)), "},"...)
+	f.text = append(rawjson.AppendString(append(text, `,"topic":`...), topic(d.User, d.Name)), '}')
 	return f.text
 }

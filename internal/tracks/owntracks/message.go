@@ -13,6 +13,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/storage/messages"
 )
 
@@ -29,7 +30,7 @@ const BaseTag = "*"
 // Annotations are the keys that the Recorder adds to the messages that it files.
 var Annotations = []string{"username", "device", "ghash"}
 
-// transport are the keys that may differ between two copies of one message.
+// transport lists the keys that may differ between two copies of one message.
 var transport = append([]string{"topic", "tzname", "_http", "_decrypted"}, Annotations...)
 
 // NewMessage prepares a payload, which need not be JSON, for keeping. Arrival
@@ -38,7 +39,8 @@ func NewMessage(payload []byte, tag string, arrival int64) messages.Message {
 	m := messages.Message{Time: arrival, Tag: label(tag), Payload: bytes.Clone(payload)}
 	essence := payload
 	if o, err := ParseObject(nil, payload); err == nil {
-		m.Kind, m.Payload = label(o.Text("_type")), o.JSON()
+		m.Kind = label(o.Text("_type"))
+		m.Payload = o.JSON()
 		tst, _ := o.Number("tst")
 		if ms := tst * 1000; (m.Kind == "transition" || m.Kind == "waypoint") && ms >= track.MinTime && ms < track.MaxTime {
 			m.Time = int64(math.Round(ms))
@@ -97,16 +99,18 @@ func expand(payload []byte) []byte {
 // AppendLocation appends the position as a message. Readings for which
 // OwnTracks has no key go under their own names.
 func AppendLocation(dst []byte, p *track.Position) []byte {
-	dst = jsonfile.AppendOwnTracks(dst, p)
-	add := func(key string, m track.Measure) {
-		if m.Known() && !strings.Contains(p.Extra, key) {
-			dst[len(dst)-1] = ','
-			dst = append(m.Append(append(dst, key...)), '}')
+	return append(openLocation(dst, p), '}')
+}
+
+// openLocation is AppendLocation without the closing brace.
+func openLocation(dst []byte, p *track.Position) []byte {
+	dst = jsonfile.OpenOwnTracks(dst, p)
+	for _, r := range track.Readings {
+		m := r.Of(p)
+		if m.Known() && !jsonfile.HasOwnTracksKey(r) && !strings.Contains(p.Extra, `"`+r.Name+`":`) {
+			dst = m.Append(rawjson.AppendKey(dst, r.Name))
 		}
 	}
-	add(`"satellites":`, p.Satellites)
-	add(`"hdop":`, p.HDOP)
-	add(`"fix_quality":`, p.FixQuality)
 	return dst
 }
 

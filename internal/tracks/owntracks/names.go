@@ -60,8 +60,8 @@ func (ds Devices) Where(test func(user, device string) bool) Devices {
 	return slices.DeleteFunc(slices.Clone(ds), func(d storage.Device) bool { return !test(d.User, d.Name) })
 }
 
-// User returns the stored name that text means: its own, unless it has no
-// devices and exactly one user is its folded or unfolded twin.
+// User returns the stored name that text means. That is text itself, unless it
+// has no devices and exactly one user matches it when either name is folded.
 func (ds Devices) User(text string) string {
 	wanted := spell(text)
 	var twins []string
@@ -78,8 +78,8 @@ func (ds Devices) User(text string) string {
 	return wanted.usable
 }
 
-// Find returns the device of that name, or else the only one that is its
-// folded or unfolded twin. Failing both, the result has names but no ID.
+// Find returns the device of that name, or else the only one that matches
+// when either name is folded. Failing both, the result has names but no ID.
 func (ds Devices) Find(user, device string) storage.Device {
 	u, n := spell(user), spell(device)
 	if i := slices.IndexFunc(ds, func(d storage.Device) bool { return d.User == u.usable && d.Name == n.usable }); i >= 0 {

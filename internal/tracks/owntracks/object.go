@@ -5,9 +5,11 @@ import (
 	"errors"
 	"slices"
 	"strconv"
-	"sync"
+	"unicode"
 
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 )
 
 // MaxKeys is the most keys that one message can have.
@@ -18,75 +20,46 @@ var (
 	errManyKeys  = errors.New("the message has more than " + strconv.Itoa(MaxKeys) + " keys")
 )
 
-// tolerant takes JSON as phones and the Recorder really write it.
-var tolerant = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
-
 // Member is a key, unquoted, and the JSON text of its value.
 type Member struct{ Key, Value []byte }
 
 // Object is a JSON object whose keys keep their order and whose values keep their spelling.
 type Object []Member
 
-type parser struct {
-	jsontext.Decoder
-	source bytes.Buffer
-}
-
-var parsers = sync.Pool{New: func() any { return new(parser) }}
-
 // ParseObject splits text, which the result then shares, reusing the memory of
-// into. Of a repeated key the last value holds.
+// into. If a key is repeated, its last value is kept.
 func ParseObject(into Object, text []byte) (Object, error) {
-	p := parsers.Get().(*parser)
-	defer parsers.Put(p)
-	p.source = *bytes.NewBuffer(text)
-	p.Reset(&p.source, tolerant...)
-	next := func() []byte {
-		value, _ := p.ReadValue() // empty after an error
-		return text[int(p.InputOffset())-len(value) : p.InputOffset() : p.InputOffset()]
-	}
-	if token, err := p.ReadToken(); err != nil || token.Kind() != '{' {
+	text = bytes.TrimRightFunc(text, unicode.IsSpace)
+	if !rawjson.IsObject(text) {
 		return nil, errNotObject
 	}
 	o := into[:0]
-	for p.PeekKind() == '"' {
-		key := next()
-		value := next()
-		if len(key) == 0 || len(value) == 0 {
-			return nil, errNotObject
-		}
-		key = Unquote(key)
-		if i := slices.IndexFunc(o, func(m Member) bool { return bytes.Equal(m.Key, key) }); i >= 0 {
-			o[i].Value = value
-		} else if o = append(o, Member{key, value}); len(o) > MaxKeys {
+	it := rawjson.ItemsOf(text, '{')
+	for key, value := it.Member(); key != nil; key, value = it.Member() {
+		member := Member{Key: Unquote(key), Value: slices.Clip(value)}
+		earlier := slices.IndexFunc(o, func(m Member) bool { return bytes.Equal(m.Key, member.Key) })
+		switch {
+		case earlier >= 0:
+			o[earlier] = member
+		case len(o) == MaxKeys:
 			return nil, errManyKeys
+		default:
+			o = append(o, member)
 		}
-	}
-	if token, err := p.ReadToken(); err != nil || token.Kind() != '}' || len(bytes.TrimSpace(text[p.InputOffset():])) > 0 {
-		return nil, errNotObject
 	}
 	return o, nil
 }
 
-// Unquote returns a JSON string's text, and any other value as it is.
+// Unquote returns a JSON string's text, and any other value, even null, as it is.
 func Unquote(value []byte) []byte {
-	if len(value) < 2 || value[0] != '"' {
+	if !rawjson.IsString(value) {
 		return value
 	}
-	if bytes.IndexByte(value, '\\') < 0 {
-		return value[1 : len(value)-1]
-	}
-	text, _ := jsontext.AppendUnquote(nil, string(value)) // bad bytes become U+FFFD
-	return text
+	return rawjson.Unquote(value)
 }
 
 // Quote returns text as a JSON string.
-func Quote(text string) []byte { return appendQuoted(nil, text) }
-
-func appendQuoted(dst []byte, text string) []byte {
-	dst, _ = jsontext.AppendQuote(dst, text) // bad bytes become U+FFFD
-	return dst
-}
+func Quote(text string) []byte { return rawjson.AppendString(nil, text) }
 
 // Get returns the key's value, or nil.
 func (o Object) Get(key string) []byte {
@@ -158,7 +131,9 @@ func (o Object) Append(dst []byte) []byte {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		dst = append(append(appendQuoted(dst, string(m.Key)), ':'), m.Value...)
+		dst = rawjson.AppendString(dst, string(m.Key))
+		dst = append(dst, ':')
+		dst = append(dst, m.Value...)
 	}
 	return append(dst, '}')
 }
@@ -166,6 +141,6 @@ func (o Object) Append(dst []byte) []byte {
 // JSON returns the object as valid UTF-8 on one line.
 func (o Object) JSON() []byte {
 	text := jsontext.Value(bytes.ToValidUTF8(o.Append(nil), []byte("\uFFFD")))
-	_ = text.Compact(tolerant...) // its parts have been parsed
+	_ = text.Compact(rawjson.Tolerant...) // its parts have been parsed
 	return text
 }

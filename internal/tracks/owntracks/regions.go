@@ -18,7 +18,8 @@ func waypointsOf(message Object) ([]Object, error) {
 	list := make([]Object, len(raw))
 	for i, text := range raw {
 		var err error
-		if list[i], err = ParseObject(nil, text); err != nil {
+		list[i], err = ParseObject(nil, text)
+		if err != nil {
 			return nil, fault.New(fault.Invalid, "waypoint %d: %w", i+1, err)
 		}
 	}
@@ -36,8 +37,8 @@ func decodeRegions(document []byte) ([]Object, error) {
 	return waypointsOf(message)
 }
 
-// MergeRegions returns the RegionsDocument as a message leaves it. A list
-// replaces all regions, and a single waypoint the one that it is an edit of.
+// MergeRegions returns the RegionsDocument with a message applied. A list
+// replaces all regions. A single waypoint replaces the region that it edits.
 func MergeRegions(document []byte, message Object) (_ []byte, err error) {
 	var list []Object
 	if message.Text("_type") == "waypoints" {
@@ -60,7 +61,7 @@ func MergeRegions(document []byte, message Object) (_ []byte, err error) {
 	return append(text, "]}"...), err
 }
 
-// sameRegion goes by the id, or for apps that send none by the time of creation.
+// sameRegion compares ids or, for apps that send none, times of creation.
 func sameRegion(a, b Object) bool {
 	for _, key := range []string{"rid", "tst"} {
 		if a.Text(key) != "" && b.Text(key) != "" {

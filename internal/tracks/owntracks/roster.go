@@ -12,7 +12,7 @@ import (
 const (
 	// settingsCounter rises with every change to any device's settings.
 	settingsCounter = "owntracks settings"
-	// rosterLife is how late a friend's position can be if it came by another way or process.
+	// rosterLife is how stale a friend's position can be if another protocol or process stored it.
 	rosterLife = time.Second
 )
 
@@ -41,7 +41,8 @@ func (s *Service) Roster(ctx context.Context) (*Roster, error) {
 		return r, nil
 	}
 	r := &Roster{service: s, version: version, read: time.Now(), configured: map[int64]Settings{}, friends: map[int64]*friend{}}
-	if r.Devices, err = s.db.Devices(ctx); err != nil {
+	r.Devices, err = s.db.Devices(ctx)
+	if err != nil {
 		return nil, err
 	}
 	s.roster.Store(r)
@@ -53,7 +54,8 @@ func (r *Roster) settings(ctx context.Context, d storage.Device) (settings Setti
 	defer r.mu.Unlock()
 	settings, known := r.configured[d.ID]
 	if !known && d.ID != 0 {
-		if settings, err = r.service.Settings(ctx, d); err == nil {
+		settings, err = r.service.Settings(ctx, d)
+		if err == nil {
 			r.configured[d.ID] = settings
 		}
 	}

@@ -1,4 +1,4 @@
-// Package owntracks is what OwnTracks phones mean by their messages, over any
+// Package owntracks handles the messages of OwnTracks phones, over any
 // transport: locations, cards, regions, friends and encryption.
 package owntracks
 
@@ -47,8 +47,8 @@ func New(store *files.Store, in *ingest.Service) *Service {
 }
 
 // Publish takes a message that came over HTTP from d, and returns the reply,
-// which names only the friends that the audience may see. Any error is a
-// passing one: a message that can never be stored is counted instead.
+// which names only the friends that the audience may see. Any error is
+// temporary: a message that can never be stored is counted instead.
 func (r *Roster) Publish(ctx context.Context, d storage.Device, payload []byte, audience Audience) ([]byte, error) {
 	settings, err := r.settings(ctx, d)
 	if err != nil {
@@ -86,9 +86,13 @@ func (r *Roster) receive(ctx context.Context, transport string, d storage.Device
 	if len(payload) <= MaxMessage && len(bytes.TrimSpace(payload)) == 0 {
 		return true, nil // the apps send this when a friend is removed
 	}
-	s, now, result := r.service, time.Now().UnixMilli(), "stored"
-	if err = r.store(ctx, d, tag, payload, now); errors.Is(err, fault.Invalid) || errors.Is(err, fault.TooLarge) {
-		result, err = "rejected", s.ingest.Reject(ctx, d.User, d.Name, err)
+	s := r.service
+	now := time.Now().UnixMilli()
+	result := "stored"
+	err = r.store(ctx, d, tag, payload, now)
+	if errors.Is(err, fault.Invalid) || errors.Is(err, fault.TooLarge) {
+		result = "rejected"
+		err = s.ingest.Reject(ctx, d.User, d.Name, err)
 	}
 	if err != nil {
 		result = "failed"
@@ -111,7 +115,8 @@ func (r *Roster) store(ctx context.Context, d storage.Device, tag string, payloa
 		if failed != nil {
 			return failed
 		}
-		if payload, err = Open(settings.Secret, o.Text("data")); err == nil {
+		payload, err = Open(settings.Secret, o.Text("data"))
+		if err == nil {
 			o, err = ParseObject(o, payload)
 		}
 	}

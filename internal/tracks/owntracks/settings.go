@@ -75,7 +75,7 @@ func (s *Service) pointer(ctx context.Context, d storage.Device, document string
 	return p, err
 }
 
-// edit replaces a document by what change makes of it; of none, it gets nil.
+// edit replaces a document by the result of change, which gets nil if there is none.
 func edit(ctx context.Context, tx *storage.Tx, d storage.Device, document string, change func([]byte) ([]byte, error)) error {
 	old, err := tx.Pointer(ctx, d.Key(document))
 	if err != nil && !errors.Is(err, fault.NotFound) {
@@ -112,7 +112,8 @@ func (s *Service) Configure(ctx context.Context, d storage.Device, change func(*
 			return err
 		}
 		return edit(ctx, tx, d, settingsDocument, func(old []byte) (_ []byte, err error) {
-			if settings, err = decodeSettings(old); err != nil {
+			settings, err = decodeSettings(old)
+			if err != nil {
 				return nil, err
 			}
 			change(&settings)

@@ -14,7 +14,7 @@ import (
 )
 
 // Position is one fix. It is a comparable value, and every optional field is
-// absent at its zero value.
+// absent at its zero value. Each Measure has a row in Readings.
 type Position struct {
 	Time     int64 // Unix milliseconds
 	Lat, Lon int32 // degrees × 1e7
@@ -54,7 +54,7 @@ const (
 	MaxExtra     = 1 << 20       // bytes; OwnTracks can attach a photo
 )
 
-// ErrNullIsland is the verdict on 0,0, which receivers write for "no fix".
+// ErrNullIsland is the error for 0,0, which receivers write for "no fix".
 var ErrNullIsland = errors.New("the position is 0,0, which receivers write when they have no fix")
 
 // Coordinates converts degrees to a Position's Lat and Lon.

@@ -109,7 +109,8 @@ func (a *Archive) OnlyMember(r io.Reader) {
 // reports whether to go on. Only a track that cannot be read in full fails the
 // archive.
 func (a *Archive) Member(name string, isFile bool, r io.Reader, err error) bool {
-	if a.members++; a.members > MaxMembers {
+	a.members++
+	if a.members > MaxMembers {
 		a.Stop = fault.New(fault.Unreadable, "%s: the archive has more members than the limit of %d", a.Name, MaxMembers)
 	} else if what := foreignZip(name); what != "" {
 		a.failure = a.refuse(a.FileReport, NotTrack(what))

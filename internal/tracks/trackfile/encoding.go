@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 )
 
+// ByteOrderMark starts some text files, and so may be inside joined ones.
 const ByteOrderMark = "\uFEFF"
 
 // decodeText drops byte-order marks, and converts UTF-16 and UTF-32 to UTF-8.

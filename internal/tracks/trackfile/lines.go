@@ -37,7 +37,8 @@ func newLines(r io.Reader) *Lines {
 func (l *Lines) Next() ([]byte, bool) {
 	for searched := 0; ; {
 		if l.afterCR && l.pos < len(l.buf) {
-			if l.afterCR = false; l.buf[l.pos] == '\n' {
+			l.afterCR = false
+			if l.buf[l.pos] == '\n' {
 				l.pos++
 			}
 		}
@@ -50,8 +51,11 @@ func (l *Lines) Next() ([]byte, bool) {
 		}
 		if l.Err != nil {
 			return nil, false
-		} else if searched = len(rest); searched > MaxLine {
-			if l.shortenFiller(); len(l.buf)-l.pos > MaxLine/2 {
+		}
+		searched = len(rest)
+		if searched > MaxLine {
+			l.shortenFiller()
+			if len(l.buf)-l.pos > MaxLine/2 {
 				l.Err = fmt.Errorf("line %d is longer than the limit of %d MB", l.Number+1, MaxLine>>20)
 				return nil, false
 			}
@@ -82,7 +86,8 @@ func (l *Lines) fill() {
 	}
 	n, err := l.r.Read(l.buf[len(l.buf):min(cap(l.buf), len(l.buf)+BufferSize)])
 	l.buf = l.buf[:len(l.buf)+n]
-	if l.done = err != nil; err != io.EOF {
+	l.done = err != nil
+	if err != io.EOF {
 		l.Err = err
 	}
 }
@@ -122,12 +127,14 @@ func (l *Lines) Peek(limit int, visit func(line []byte) bool) (end bool) {
 	start := l.pos - l.peekStart
 	for l.pos-l.peekStart-start < limit {
 		line, ok := l.Next()
-		if end = !ok; end || !visit(line) {
+		end = !ok
+		if end || !visit(line) {
 			break
 		}
 	}
 	l.lineState = saved
-	if l.pos = l.peekStart + start; !outer {
+	l.pos = l.peekStart + start
+	if !outer {
 		l.peekStart = -1
 	}
 	return end

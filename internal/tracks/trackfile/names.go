@@ -38,7 +38,9 @@ func CompareNames(a, b string) int {
 			u, v := strings.TrimLeft(x[:m], "0"), strings.TrimLeft(y[:n], "0")
 			order = cmp.Or(cmp.Compare(len(u), len(v)), cmp.Compare(u, v))
 		} else {
-			m, n, order = 1, 1, cmp.Compare(x[0], y[0])
+			m = 1
+			n = 1
+			order = cmp.Compare(x[0], y[0])
 		}
 		if order != 0 {
 			return order

@@ -75,7 +75,8 @@ func (s source) ReadAt(b []byte, offset int64) (int, error) {
 }
 
 func (s source) count(n int, err error) (int, error) {
-	if s.run.consumed += int64(n); err != nil && err != io.EOF {
+	s.run.consumed += int64(n)
+	if err != nil && err != io.EOF {
 		s.run.Stop = err
 	}
 	return n, err
@@ -121,8 +122,10 @@ func (run *readCall) file(name string, r io.Reader, depth int) error {
 		return nil
 	}
 	if s.Points == 0 { // the refusal says it all
-		run.report.Skipped, s.Skipped = run.report.Skipped-s.Skipped, 0
-		run.report.Skips, run.report.Notices = run.report.Skips[:skips], run.report.Notices[:notices]
+		run.report.Skipped = run.report.Skipped - s.Skipped
+		s.Skipped = 0
+		run.report.Skips = run.report.Skips[:skips]
+		run.report.Notices = run.report.Notices[:notices]
 	}
 	return run.refuse(s.FileReport, err)
 }

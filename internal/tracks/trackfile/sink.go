@@ -52,7 +52,8 @@ func (s *Sink) Add(p *track.Position, err error) error {
 	if p.Time < s.rolledBefore && s.Format != "points" {
 		s.rolledOver(p)
 	}
-	if s.Stop = s.yield(*p); s.Stop != nil {
+	s.Stop = s.yield(*p)
+	if s.Stop != nil {
 		return s.Stop
 	}
 	s.Points++
@@ -103,7 +104,8 @@ func (s *Sink) SkipTornRow() {
 func (s *Sink) rolledOver(p *track.Position) {
 	code, text := "week_rollover", "Dates such as %s may come from a GPS week rollover in an old receiver. If that day was really %s, use the rollover fix, which adds 1024 weeks."
 	if s.Options.FixRollover {
-		code, text = "rollover_fixed", "1024 weeks were added to early dates: %s became %s."
+		code = "rollover_fixed"
+		text = "1024 weeks were added to early dates: %s became %s."
 	}
 	if s.LacksNotice(code) {
 		s.Notice(code, text, p.At().Format(time.DateOnly), p.At().Add(rollover*time.Millisecond).Format(time.DateOnly))

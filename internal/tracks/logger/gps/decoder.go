@@ -30,7 +30,7 @@ type Counts struct {
 }
 
 // decoder turns the bytes of one connection into fixes. A sentence runs from
-// its $ to the line's end, so binary messages and gpsd's JSON pass by.
+// its $ to the line's end, so binary messages and gpsd's JSON are ignored.
 type decoder struct {
 	log    *slog.Logger
 	counts *Counts
@@ -88,14 +88,16 @@ func (d *decoder) flush() error {
 
 func (d *decoder) take(p track.Position, ok bool, damage error) error {
 	if damage != nil {
-		if d.counts.Damaged++; d.counts.Damaged <= firstWarnings || d.counts.Damaged%laterWarnings == 0 {
+		d.counts.Damaged++
+		if d.counts.Damaged <= firstWarnings || d.counts.Damaged%laterWarnings == 0 {
 			d.log.Warn("skipped a sentence", "line", d.lines+1, "reason", damage, "skipped", d.counts.Damaged)
 		}
 	}
 	if !ok {
 		return nil
 	}
-	if d.counts.Fixes++; d.counts.Fixes == 1 {
+	d.counts.Fixes++
+	if d.counts.Fixes == 1 {
 		d.log.Info("first fix", "at", p.At())
 	}
 	return d.yield(p)

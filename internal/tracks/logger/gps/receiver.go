@@ -108,12 +108,14 @@ func (r *Receiver) listen(ctx context.Context, d *decoder) (ended, err error) {
 			if paused {
 				return errSilent, nil
 			}
-			if paused = true; r.source.live {
+			paused = true
+			if r.source.live {
 				pause.Reset(MaxSilence - instantTimeout)
 			}
 			err = d.flush()
 		case c := <-chunks:
-			if err = r.feed(d, c.data); c.err != nil {
+			err = r.feed(d, c.data)
+			if c.err != nil {
 				return c.err, err
 			}
 			paused = false

@@ -8,8 +8,9 @@ const (
 	// StopSpeed is the speed, in km/h, below which the logger is standing still.
 	StopSpeed = 3
 
-	// Fixes that agree with each other but not with the track overrule it when
-	// they outnumber it. That takes this many at least, and at most.
+	// Consecutive jumps that agree with each other become the track once they
+	// outnumber the fixes accepted before them. At least minOverrule are needed,
+	// and maxOverrule are always enough.
 	minOverrule, maxOverrule = 3, 10
 )
 
@@ -21,11 +22,11 @@ type Filter struct {
 	// Jumps counts the fixes that were dropped as jumps.
 	Jumps int
 
-	last    track.Position // the last believed fix, with or without a row
-	support int            // how many believed fixes led to it, up to maxOverrule
-	rivals  []track.Position
-	moving  bool
-	rows    []track.Position
+	last      track.Position   // the last accepted fix, with or without a row
+	accepted  int              // how many accepted fixes led to it, up to maxOverrule
+	heldJumps []track.Position // the latest jumps, which agree with each other
+	moving    bool
+	rows      []track.Position
 }
 
 // Add takes the next fix and returns the rows to write: usually one or none,
@@ -34,50 +35,52 @@ type Filter struct {
 func (f *Filter) Add(p track.Position) []track.Position {
 	f.rows = f.rows[:0]
 	switch {
-	case f.support > 0 && sameSecond(&f.last, &p):
-	case f.All || f.support == 0 || reachable(&f.last, &p):
-		f.rivals = f.rivals[:0]
-		f.believe(p)
+	case f.accepted > 0 && sameSecond(&f.last, &p):
+	case f.All || f.accepted == 0 || reachable(&f.last, &p):
+		f.heldJumps = f.heldJumps[:0]
+		f.accept(p)
 	default:
-		f.doubt(p)
+		f.holdJump(p)
 	}
 	return f.rows
 }
 
-func (f *Filter) believe(p track.Position) {
+func (f *Filter) accept(p track.Position) {
 	moving := true
 	if p.Speed.Known() {
 		moving = p.Speed.Float() >= StopSpeed
-	} else if f.support > 0 {
+	} else if f.accepted > 0 {
 		moving = speedBetween(&f.last, &p) >= StopSpeed
 	}
 	if f.All || moving || f.moving {
 		f.rows = append(f.rows, p)
 	}
-	f.last, f.moving, f.support = p, moving, min(f.support+1, maxOverrule)
+	f.last = p
+	f.moving = moving
+	f.accepted = min(f.accepted+1, maxOverrule)
 }
 
-// doubt holds a jump back, because the fix before it may be the wrong one.
-func (f *Filter) doubt(p track.Position) {
-	if n := len(f.rivals); n > 0 {
-		if sameSecond(&f.rivals[n-1], &p) {
+// holdJump keeps a jump for later, because the fix before it may be the wrong one.
+func (f *Filter) holdJump(p track.Position) {
+	if n := len(f.heldJumps); n > 0 {
+		if sameSecond(&f.heldJumps[n-1], &p) {
 			return
 		}
-		if !reachable(&f.rivals[n-1], &p) {
-			f.rivals = f.rivals[:0]
+		if !reachable(&f.heldJumps[n-1], &p) {
+			f.heldJumps = f.heldJumps[:0]
 		}
 	}
 	f.Jumps++
-	f.rivals = append(f.rivals, p)
-	if len(f.rivals) < min(max(f.support+1, minOverrule), maxOverrule) {
+	f.heldJumps = append(f.heldJumps, p)
+	if len(f.heldJumps) < min(max(f.accepted+1, minOverrule), maxOverrule) {
 		return
 	}
-	f.Jumps -= len(f.rivals)
-	f.support = 0
-	for _, rival := range f.rivals {
-		f.believe(rival)
+	f.Jumps -= len(f.heldJumps)
+	f.accepted = 0
+	for _, jump := range f.heldJumps {
+		f.accept(jump)
 	}
-	f.rivals = f.rivals[:0]
+	f.heldJumps = f.heldJumps[:0]
 }
 
 func sameSecond(a, b *track.Position) bool { return a.Time/1000 == b.Time/1000 }

@@ -42,7 +42,8 @@ func (d *dir) Mount() (err error) {
 	if err := makeFolder(d.path); err != nil {
 		return err
 	}
-	if d.handle, err = os.Open(d.path); err != nil {
+	d.handle, err = os.Open(d.path)
+	if err != nil {
 		return err
 	}
 	if err := lockFolder(d.handle); err != nil {

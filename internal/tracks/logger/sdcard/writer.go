@@ -118,7 +118,7 @@ func (w *Writer) open(name string) (err error) {
 // is tried, so that restarts on a full card do not use up the file numbers.
 func (w *Writer) begin(oldMarker string) error {
 	if oldMarker != "" {
-		// Were the new name lost too, the damaged file would pass for a clean one.
+		// Sync the new file's name first: without it, the damaged file would look clean.
 		if err := w.fs.SyncNames(); err != nil {
 			return ErrSync.wrap(err)
 		}
@@ -157,7 +157,8 @@ func (w *Writer) Write(p track.Position) error {
 		return w.syncErr
 	}
 	p.Time -= p.Time % 1000
-	p.Lat, p.Lon = sixDecimals(p.Lat), sixDecimals(p.Lon)
+	p.Lat = sixDecimals(p.Lat)
+	p.Lon = sixDecimals(p.Lon)
 	w.row = csvfile.AppendLoggerRow(w.row[:0], &p)
 	return w.append(w.row)
 }
@@ -201,7 +202,8 @@ func (w *Writer) sync() error {
 	}
 	if w.syncErr == nil {
 		w.synced = time.Now()
-		if w.syncErr = ErrSync.wrap(w.file.Sync()); w.syncErr != nil {
+		w.syncErr = ErrSync.wrap(w.file.Sync())
+		if w.syncErr != nil {
 			w.failed()
 		}
 	}

@@ -54,7 +54,8 @@ func (t tree) replace(name string, content []byte) error {
 		return err
 	}
 	_, err = f.Write(content)
-	if err = errors.Join(err, f.Close()); err == nil {
+	err = errors.Join(err, f.Close())
+	if err == nil {
 		err = os.Rename(f.Name(), filepath.Join(string(t), name))
 	}
 	if err != nil {
@@ -99,10 +100,12 @@ func (l *logs) open(month string) (err error) {
 	if err := l.close(); err != nil {
 		return err
 	}
-	if l.file, err = l.tree.open(path.Join(l.folder.dir("rec"), month+".rec"), os.O_APPEND); err != nil {
+	l.file, err = l.tree.open(path.Join(l.folder.dir("rec"), month+".rec"), os.O_APPEND)
+	if err != nil {
 		return err
 	}
-	l.month, l.out = month, bufio.NewWriterSize(l.file, 64<<10)
+	l.month = month
+	l.out = bufio.NewWriterSize(l.file, 64<<10)
 	// A line that a crash cut short must not spoil the next.
 	end := []byte{'\n'}
 	info, err := l.file.Stat()
@@ -152,7 +155,8 @@ func (s *Store) Export(ctx context.Context, dir string, devices []storage.Device
 		n, err := s.exportLogs(ctx, &logs{tree: t, folder: f}, d, span)
 		count += n
 		settings, failed := s.OwnTracks.Settings(ctx, d)
-		if err = errors.Join(err, failed, s.writeLast(ctx, t, f, d, span.To), s.exportState(ctx, t, f, d, settings)); err != nil {
+		err = errors.Join(err, failed, s.writeLast(ctx, t, f, d, span.To), s.exportState(ctx, t, f, d, settings))
+		if err != nil {
 			return count, err
 		}
 		for i, friend := range settings.Friends {
@@ -200,13 +204,15 @@ func (s *Store) exportState(ctx context.Context, t tree, f folder, d storage.Dev
 		owntracks.ConfigurationDocument: f.file("config", ".otrc"),
 	} {
 		content, err := s.OwnTracks.Document(ctx, d, document)
-		if err = errors.Join(err, t.replace(name, content)); err != nil {
+		err = errors.Join(err, t.replace(name, content))
+		if err != nil {
 			return err
 		}
 	}
 	if len(settings.Reply) > 0 {
 		content, err := json.Marshal(settings.Reply)
-		if err = errors.Join(err, t.replace(path.Join(f.dir("last"), "http.json"), content)); err != nil {
+		err = errors.Join(err, t.replace(path.Join(f.dir("last"), "http.json"), content))
+		if err != nil {
 			return err
 		}
 	}

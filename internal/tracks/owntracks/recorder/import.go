@@ -64,7 +64,8 @@ type Import struct {
 }
 
 func (im *Import) skip(file string, line int, reason error) {
-	if im.Report.Skipped++; len(im.Report.Skips) < trackfile.MaxSkips {
+	im.Report.Skipped++
+	if len(im.Report.Skips) < trackfile.MaxSkips {
 		im.Report.Skips = append(im.Report.Skips, trackfile.Skip{File: file, Line: line, Reason: reason.Error()})
 	}
 }
@@ -77,7 +78,8 @@ func (im *Import) names(dir string, folders bool) (names []string, err error) {
 	}
 	for _, entry := range entries {
 		info, failed := fs.Stat(im.tree, path.Join(dir, entry.Name()))
-		if err = errors.Join(err, failed); failed == nil && info.IsDir() == folders && !strings.HasPrefix(entry.Name(), ".") {
+		err = errors.Join(err, failed)
+		if failed == nil && info.IsDir() == folders && !strings.HasPrefix(entry.Name(), ".") {
 			names = append(names, entry.Name())
 		}
 	}
@@ -108,7 +110,8 @@ func (im *Import) Run(ctx context.Context, dir string) error {
 	}
 	for _, f := range folders {
 		d := owntracks.Devices(known).Find(f.user, f.device)
-		if d, err = im.DB.EnsureDevice(ctx, d.User, d.Name); err != nil {
+		d, err = im.DB.EnsureDevice(ctx, d.User, d.Name)
+		if err != nil {
 			return err
 		}
 		files, err := im.names(f.dir("rec"), false)
@@ -146,7 +149,9 @@ func (im *Import) log(ctx context.Context, d storage.Device, name string) error 
 			return nil
 		}
 		added, err := im.OwnTracks.Keep(ctx, d, batch)
-		im.Messages, batch, size = im.Messages+added, batch[:0], 0
+		im.Messages = im.Messages + added
+		batch = batch[:0]
+		size = 0
 		return err
 	}
 	lines := bufio.NewScanner(file)
@@ -179,20 +184,24 @@ func (im *Import) log(ctx context.Context, d storage.Device, name string) error 
 				continue
 			}
 		}
-		batch, size = append(batch, owntracks.NewMessage(payload, tag, stamp)), size+len(payload)
+		batch = append(batch, owntracks.NewMessage(payload, tag, stamp))
+		size = size + len(payload)
 		if len(batch) == batchCount || size >= batchBytes {
 			if err := flush(); err != nil {
 				return err
 			}
 		}
 	}
-	if err = lines.Err(); err != nil {
+	err = lines.Err()
+	if err != nil {
 		err = fmt.Errorf("%s was read only up to line %d: %w", name, number, err)
 	}
-	if err = errors.Join(err, flush()); !located {
+	err = errors.Join(err, flush())
+	if !located {
 		return err
 	}
 	// The import of its positions reports the same lines.
-	im.Report.Skipped, im.Report.Skips = skipped, im.Report.Skips[:skipList]
+	im.Report.Skipped = skipped
+	im.Report.Skips = im.Report.Skips[:skipList]
 	return errors.Join(err, im.Positions(d, name))
 }

@@ -53,7 +53,8 @@ func (m *Mirror) Add(user, device string, added []track.Position) {
 		m.Missed.Add(int64(len(added)))
 	} else {
 		d := storage.Device{User: user, Name: device}
-		m.backlog[d], m.size = append(m.backlog[d], added...), m.size+size
+		m.backlog[d] = append(m.backlog[d], added...)
+		m.size = m.size + size
 	}
 	select {
 	case m.wake <- struct{}{}:
@@ -82,7 +83,8 @@ func (m *Mirror) Run(ctx context.Context) {
 func (m *Mirror) flush(ctx context.Context) (failure error) {
 	m.mu.Lock()
 	backlog := m.backlog
-	m.backlog, m.size = map[storage.Device][]track.Position{}, 0
+	m.backlog = map[storage.Device][]track.Position{}
+	m.size = 0
 	m.mu.Unlock()
 	all, listErr := m.store.DB.Devices(ctx)
 	for named, positions := range backlog {

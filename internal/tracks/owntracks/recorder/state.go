@@ -196,7 +196,8 @@ func (im *Import) dump(ctx context.Context, name string, dump io.Reader, parse f
 			change, err = parse(value)
 		}
 		if err == nil {
-			if _, err = im.OwnTracks.Configure(ctx, d, change); err != nil && !errors.Is(err, fault.Invalid) {
+			_, err = im.OwnTracks.Configure(ctx, d, change)
+			if err != nil && !errors.Is(err, fault.Invalid) {
 				return err
 			}
 		}

@@ -25,7 +25,7 @@ const (
 	zipEnd64Magic      = "PK\x06\x06"
 	zipDescriptorMagic = "PK\x07\x08"
 
-	ZipEncrypted = 1 << 0
+	zipEncrypted = 1 << 0
 	zipSumsAfter = 1 << 3 // the checksum and sizes follow the data
 	zipStored    = 0
 	zipDeflated  = 8
@@ -36,7 +36,7 @@ var (
 	errZipEncrypted = errors.New("it is protected by a password; unpack it first")
 	errZipMethod    = errors.New("it is packed in a way that cannot be read here; unpack it first")
 
-	Le = binary.LittleEndian
+	le = binary.LittleEndian
 )
 
 // IsZip recognises a zip, also an empty one, by its first bytes.
@@ -102,9 +102,9 @@ func zipDirectoryStart(file io.ReaderAt, size int64) (int64, bool) {
 	if end < 0 || n-end < 22 {
 		return 0, false
 	}
-	start := int64(Le.Uint32(tail[end+16:]))
+	start := int64(le.Uint32(tail[end+16:]))
 	if wide := bytes.LastIndex(tail[:end], []byte(zipEnd64Magic)); start == math.MaxUint32 && wide >= 0 && end-wide >= 56 {
-		start = int64(Le.Uint64(tail[wide+48:]))
+		start = int64(le.Uint64(tail[wide+48:]))
 	}
 	return start, start >= 0 && start < size
 }
@@ -122,8 +122,8 @@ func readZipDirectory(in *bufio.Reader) (entries []zipEntry) {
 		if err != nil || nameErr != nil || string(h[:4]) != zipDirectoryMagic {
 			return nil
 		}
-		_, _ = in.Discard(int(Le.Uint16(h[32:]))) // a comment
-		offset := zip64Value(extra, Le.Uint32(h[24:]), Le.Uint32(h[20:]), Le.Uint32(h[42:]))
+		_, _ = in.Discard(int(le.Uint16(h[32:]))) // a comment
+		offset := zip64Value(extra, le.Uint32(h[24:]), le.Uint32(h[20:]), le.Uint32(h[42:]))
 		entries = append(entries, zipEntry{name, offset})
 	}
 	sort.Slice(entries, func(i, j int) bool { return trackfile.CompareNames(entries[i].name, entries[j].name) < 0 })
@@ -132,8 +132,8 @@ func readZipDirectory(in *bufio.Reader) (entries []zipEntry) {
 
 // readZipName reads a name and an extra field, given their two lengths.
 func readZipName(in io.Reader, lengths []byte) (name string, extra []byte, err error) {
-	size := int(Le.Uint16(lengths))
-	both := make([]byte, size+int(Le.Uint16(lengths[2:])))
+	size := int(le.Uint16(lengths))
+	both := make([]byte, size+int(le.Uint16(lengths[2:])))
 	_, err = io.ReadFull(in, both)
 	return string(both[:size]), both[size:], err
 }
@@ -141,12 +141,14 @@ func readZipName(in io.Reader, lengths []byte) (name string, extra []byte, err e
 // zip64Value returns the last of a header's 32-bit values. Those that overflowed are
 // in the extra field's Zip64 record, in the same order.
 func zip64Value(extra []byte, values ...uint32) (last int64) {
-	for len(extra) >= 4 && Le.Uint16(extra) != 1 {
-		extra = extra[min(4+int(Le.Uint16(extra[2:])), len(extra)):]
+	for len(extra) >= 4 && le.Uint16(extra) != 1 {
+		extra = extra[min(4+int(le.Uint16(extra[2:])), len(extra)):]
 	}
 	for _, value := range values {
-		if last = int64(value); value == math.MaxUint32 && len(extra) >= 12 {
-			last, extra = int64(Le.Uint64(extra[4:])&math.MaxInt64), extra[8:]
+		last = int64(value)
+		if value == math.MaxUint32 && len(extra) >= 12 {
+			last = int64(le.Uint64(extra[4:]) & math.MaxInt64)
+			extra = extra[8:]
 		}
 	}
 	return last
@@ -161,10 +163,12 @@ func openZipMember(a *trackfile.Archive, in *bufio.Reader) (name string, r io.Re
 		return "", nil, errZipDamaged
 	}
 	name, extra, err := readZipName(in, h[26:])
-	flags, method, size := Le.Uint16(h[6:]), Le.Uint16(h[8:]), zip64Value(extra, Le.Uint32(h[22:]), Le.Uint32(h[18:]))
-	m := &zipMember{in: in, want: Le.Uint32(h[14:]), sumsAfter: flags&zipSumsAfter != 0}
+	flags := le.Uint16(h[6:])
+	method := le.Uint16(h[8:])
+	size := zip64Value(extra, le.Uint32(h[22:]), le.Uint32(h[18:]))
+	m := &zipMember{in: in, want: le.Uint32(h[14:]), sumsAfter: flags&zipSumsAfter != 0}
 	switch {
-	case flags&ZipEncrypted != 0:
+	case flags&zipEncrypted != 0:
 		err = errZipEncrypted
 	case method == zipDeflated:
 		m.r = flate.NewReader(in)
@@ -188,7 +192,8 @@ type zipMember struct {
 
 func (m *zipMember) Read(b []byte) (int, error) {
 	n, err := m.r.Read(b)
-	if m.sum = crc32.Update(m.sum, crc32.IEEETable, b[:n]); err != io.EOF {
+	m.sum = crc32.Update(m.sum, crc32.IEEETable, b[:n])
+	if err != io.EOF {
 		return n, err
 	}
 	after, _ := m.in.Peek(28)
@@ -200,8 +205,9 @@ func (m *zipMember) Read(b []byte) (int, error) {
 		if len(after) < size+16 {
 			return n, io.ErrUnexpectedEOF
 		}
-		m.want = Le.Uint32(after[size:])
-		if size += 12; string(after[size:size+2]) != "PK" {
+		m.want = le.Uint32(after[size:])
+		size += 12
+		if string(after[size:size+2]) != "PK" {
 			size += 8 // 64-bit sizes
 		}
 	}
@@ -226,10 +232,11 @@ func (s *storedMember) Read(b []byte) (int, error) {
 	ahead, err := s.in.Peek(4096)
 	n := len(ahead)
 	if n >= mark {
-		if string(ahead[:4]) == zipDescriptorMagic && Le.Uint32(ahead[4:]) == s.sum {
+		if string(ahead[:4]) == zipDescriptorMagic && le.Uint32(ahead[4:]) == s.sum {
 			return 0, io.EOF
 		}
-		if n = 1 + bytes.Index(ahead[1:], []byte(zipDescriptorMagic)); n == 0 {
+		n = 1 + bytes.Index(ahead[1:], []byte(zipDescriptorMagic))
+		if n == 0 {
 			n = len(ahead) - 3
 		}
 	} else if n == 0 && err == io.EOF {

@@ -38,7 +38,8 @@ func saysNoFix(cell []byte) bool {
 func plainNumber(dst, cell []byte, mark byte) (number, rest []byte) {
 	cell = bytes.TrimPrefix(cell, []byte("'"))
 	if n := len(cell) - 1; n > 1 && scalar.IsDigit(cell[n-1]) && (cell[n] == '-' || cell[n] == ')' && cell[0] == '(') {
-		dst, cell = append(dst, '-'), bytes.TrimPrefix(cell[:n], []byte("(")) // as accounts write it
+		dst = append(dst, '-')
+		cell = bytes.TrimPrefix(cell[:n], []byte("(")) // as accounts write it
 	}
 	for _, minus := range [...]string{"-", "−", "–", "\x96"} {
 		if after, ok := bytes.CutPrefix(cell, []byte(minus)); ok {
@@ -55,11 +56,13 @@ func plainNumber(dst, cell []byte, mark byte) (number, rest []byte) {
 		if !strings.ContainsRune(".,' ’\u00A0\u202F\u2009", r) && cell[0] != 0xA0 || scalar.CountDigits(cell[size:]) != 3 {
 			break
 		}
-		dst, cell = append(dst, cell[size:size+3]...), cell[size+3:]
+		dst = append(dst, cell[size:size+3]...)
+		cell = cell[size+3:]
 	}
 	if len(cell) > 0 && (cell[0] == '.' || cell[0] == ',') {
 		n = scalar.CountDigits(cell[1:])
-		dst, cell = append(append(dst, '.'), cell[1:1+n]...), cell[1+n:]
+		dst = append(append(dst, '.'), cell[1:1+n]...)
+		cell = cell[1+n:]
 	}
 	if len(cell) > 2 && cell[0]|0x20 == 'e' && (cell[1] == '+' || cell[1] == '-') && scalar.CountDigits(cell[2:]) == len(cell)-2 {
 		return append(dst, cell...), nil
@@ -72,7 +75,8 @@ func plainNumber(dst, cell []byte, mark byte) (number, rest []byte) {
 func cellMeasure(cell []byte, mark byte, meaning string) (n int64, factor float64, ok bool) {
 	var buffer [32]byte
 	number, rest := plainNumber(buffer[:0], cell, mark)
-	if n, ok = scalar.ParseScaled(number, 6); !ok || len(rest) == 0 {
+	n, ok = scalar.ParseScaled(number, 6)
+	if !ok || len(rest) == 0 {
 		return n, 0, ok
 	}
 	if meaning == "satellites" && (rest[0] == '(' || rest[0] == '/') { // used, then in view
@@ -91,14 +95,19 @@ func scaleMeasure(millionths int64, factor float64) track.Measure {
 // sign or one of the two letters of sides. It returns degrees × 1e7, and
 // whether there was a letter.
 func cellDegrees(cell []byte, sides string) (n int64, lettered, ok bool) {
-	if n, ok = scalar.ParseScaled(cell, 7); ok || len(cell) == 0 {
+	n, ok = scalar.ParseScaled(cell, 7)
+	if ok || len(cell) == 0 {
 		return n, false, ok
 	}
 	negative := false
 	if side := strings.IndexByte(sides, cell[0]|0x20); side >= 0 {
-		lettered, negative, cell = true, side == 1, bytes.TrimSpace(cell[1:])
+		lettered = true
+		negative = side == 1
+		cell = bytes.TrimSpace(cell[1:])
 	} else if side := strings.IndexByte(sides, cell[len(cell)-1]|0x20); side >= 0 {
-		lettered, negative, cell = true, side == 1, cell[:len(cell)-1]
+		lettered = true
+		negative = side == 1
+		cell = cell[:len(cell)-1]
 	}
 	var buffer [32]byte
 	for part, divisor := range [...]int64{1, 60, 3600} {
@@ -109,7 +118,8 @@ func cellDegrees(cell []byte, sides string) (n int64, lettered, ok bool) {
 		}
 		negative = negative || number[0] == '-'
 		n += (max(value, -value) + divisor/2) / divisor
-		if cell = bytes.TrimLeft(bytes.TrimPrefix(rest, []byte("deg")), " :°º˚'\"′″’”Â\uFFFD"); len(cell) == 0 {
+		cell = bytes.TrimLeft(bytes.TrimPrefix(rest, []byte("deg")), " :°º˚'\"′″’”Â\uFFFD")
+		if len(cell) == 0 {
 			if negative { // once, even if both the sign and the letter say so
 				n = -n
 			}

@@ -8,11 +8,13 @@ import (
 )
 
 // chooseByNumber applies the meanings given to column numbers. They are
-// remembered for a device and so meet files they were not meant for: where the
-// file's own headers say otherwise, the headers win.
+// remembered for a device, so they may be applied to a file with other columns.
+// Where they contradict the file's own headers, the headers win.
 func (t *table) chooseByNumber() {
 	chosen := slices.Clone(t.columns)
-	changed, contradicted, placed := false, false, false
+	changed := false
+	contradicted := false
+	placed := false
 	for key, meaning := range t.Options.Columns {
 		n := scalar.Atoi([]byte(key))
 		if n < 1 || n > len(chosen) || meaning == "" || chosen[n-1].chosen {
@@ -36,7 +38,8 @@ func (t *table) chooseByNumber() {
 
 func (c column) sameName(other column) bool { return strings.EqualFold(c.header, other.header) }
 
-// noteUnusedChoices is silent on a logger's file, which needs none of those made for the files beside it.
+// noteUnusedChoices reports chosen columns that the file lacks. It says nothing
+// about a logger's file: the choices were made for other files of the import.
 func (t *table) noteUnusedChoices() {
 	var unused []string
 	for key := range t.Options.Columns {
@@ -45,7 +48,8 @@ func (t *table) noteUnusedChoices() {
 			unused = append(unused, scalar.Excerpt([]byte(key)))
 		}
 	}
-	if slices.Sort(unused); len(unused) > 0 && !t.logger {
+	slices.Sort(unused)
+	if len(unused) > 0 && !t.logger {
 		t.Notice("unknown_column", "A meaning was given for %s, but the file has no such column.", strings.Join(unused, " and "))
 	}
 }

@@ -13,7 +13,7 @@ import (
 // cachedZones is how many spellings of a zone are remembered at once.
 const cachedZones = 1000
 
-// findClockColumns finds what qualifies a table's times: a column of AM and PM, a
+// findClockColumns finds what completes a table's times: a column of AM and PM, a
 // zone in the header or in a column, and digits that stop at the minute.
 func (t *table) findClockColumns(sample [][][]byte) {
 	tc := &t.times
@@ -34,20 +34,23 @@ func (t *table) findClockColumns(sample [][][]byte) {
 	if tc.zone == nil {
 		tc.zone = headerZone(t.columns[tc.date].header)
 	}
-	tc.zoneColumn, tc.zones = find(t.columns, "timezone"), map[string]*time.Location{}
+	tc.zoneColumn = find(t.columns, "timezone")
+	tc.zones = map[string]*time.Location{}
 
 	if tc.clock < 0 || t.has("index") && t.has("tag") || strings.Contains(scalar.LettersAndDigits(t.columns[last].header), "mmss") {
 		return
 	}
-	// Seconds would carry the digits past 2359 within 24 minutes of midnight.
+	// If the digits were hhmmss, they would exceed 2359 from 00:24:00 on.
 	numbers, beyond := 0, false
 	t.scan(MaxLookAhead, func(row [][]byte) bool {
 		if cell := row[tc.clock]; !isBlank(cell) {
-			numbers, beyond = numbers+1, len(cell) > 4 || uint(scalar.Atoi(cell)) > 2359
+			numbers = numbers + 1
+			beyond = len(cell) > 4 || uint(scalar.Atoi(cell)) > 2359
 		}
 		return !beyond
 	})
-	if tc.minutes = numbers > 0 && !beyond; tc.minutes {
+	tc.minutes = numbers > 0 && !beyond
+	if tc.minutes {
 		t.Notice("no_seconds", "The times have at most four digits, and were read as hours and minutes: 1423 is 14:23.")
 	}
 }
@@ -127,12 +130,14 @@ func (tc *timeColumns) partsMoment(cells [][]byte) (m moment, err error) {
 		text = append(text, cells[column]...)
 	}
 	var ok bool
-	if m.date, text, ok = scalar.ScanDate(text); ok && tc.clock >= 0 {
+	m.date, text, ok = scalar.ScanDate(text)
+	if ok && tc.clock >= 0 {
 		m.clock, ok = tc.cellClock(cells[tc.clock])
 	} else if ok {
 		m.clock, ok = scalar.ScanClock(text)
 	}
-	if m.date.Order = "ymd"; !ok {
+	m.date.Order = "ymd"
+	if !ok {
 		return m, errTimeParts
 	}
 	return m, nil

@@ -105,7 +105,8 @@ func describe(header string, chosen map[string]string) column {
 	}
 	name, remark := header, ""
 	if i := strings.IndexAny(header, "(["); i > 0 {
-		name, remark = header[:i], scalar.LettersAndDigits(header[i:])
+		name = header[:i]
+		remark = scalar.LettersAndDigits(header[i:])
 	}
 	name = scalar.LettersAndDigits(name)
 	whole := name + remark
@@ -125,7 +126,9 @@ func describe(header string, chosen map[string]string) column {
 				continue
 			}
 			if unit := trimFillerWords(after); unit == "" || factors[unit] != 0 {
-				c.meaning, c.factor, longest = meaning, cmp.Or(factors[unit], factors[trimFillerWords(remark)]), len(word)
+				c.meaning = meaning
+				c.factor = cmp.Or(factors[unit], factors[trimFillerWords(remark)])
+				longest = len(word)
 			}
 		}
 	}
@@ -188,7 +191,9 @@ func (c *column) choose(meaning string) {
 	if meaning == c.meaning {
 		return
 	}
-	c.meaning, c.factor, c.negated = meaning, 0, false
+	c.meaning = meaning
+	c.factor = 0
+	c.negated = false
 	if i := strings.LastIndexAny(c.header, "([_ "); i >= 0 {
 		c.factor = factorsOf(meaning)[scalar.LettersAndDigits(c.header[i:])]
 	}

@@ -67,7 +67,9 @@ func chooseHeader(head [][]byte, chosen map[string]string) (line int, delimiter 
 			}
 			// Spaces also separate the words of prose.
 			if score > best && score >= 2 && (d != ' ' || hasPlace(columns) && (score-MaxColumns)*2 > len(cells)) {
-				best, line, delimiter = score, i, d
+				best = score
+				line = i
+				delimiter = d
 			}
 		}
 	}
@@ -84,7 +86,10 @@ func chooseHeader(head [][]byte, chosen map[string]string) (line int, delimiter 
 		}
 		for i, text := range head {
 			if cells, _ := sp.split(text); rows[len(cells)] > best && len(cells[1]) > 0 {
-				best, line, delimiter, numeric = rows[len(cells)], i, d, countNumbers(cells) >= 2
+				best = rows[len(cells)]
+				line = i
+				delimiter = d
+				numeric = countNumbers(cells) >= 2
 			}
 		}
 	}
@@ -127,20 +132,25 @@ func (t *table) scan(limit int, visit func(cells [][]byte) bool) (end bool) {
 
 // layOut decides how the rows under a header are read.
 func (t *table) layOut(header []byte, columns []column) error {
-	t.header, t.columns, t.validity, t.shortestEnd = header, columns, nil, -1
+	t.header = header
+	t.columns = columns
+	t.validity = nil
+	t.shortestEnd = -1
 	t.chooseByNumber()
 	columns = t.columns
 	var names []string
 	for i, c := range columns {
 		if c.header != "" || c.chosen {
-			t.width, names = i+1, append(names, strings.ToLower(c.header))
+			t.width = i + 1
+			names = append(names, strings.ToLower(c.header))
 		}
 		if c.meaning == "valid" {
 			t.validity = append(t.validity, i)
 		}
 	}
 	t.logger = strings.Join(names, ",") == LoggerHeader && !slices.ContainsFunc(columns, func(c column) bool { return c.chosen })
-	if t.fast = t.logger && t.delimiter == ',' && len(columns) == len(names); t.logger {
+	t.fast = t.logger && t.delimiter == ',' && len(columns) == len(names)
+	if t.logger {
 		t.Format = cmp.Or(t.Format, "logger")
 	}
 	t.Format = cmp.Or(t.Format, "csv")
@@ -157,7 +167,8 @@ func (t *table) layOut(header []byte, columns []column) error {
 	})
 	var timed bool
 	earlier := t.times.order
-	if t.times, timed = chooseTime(columns, sample); !timed || !hasPlace(columns) {
+	t.times, timed = chooseTime(columns, sample)
+	if !timed || !hasPlace(columns) {
 		return t.askColumns(timed, sample)
 	}
 	t.times.order = cmp.Or(t.times.order, earlier)
@@ -166,7 +177,8 @@ func (t *table) layOut(header []byte, columns []column) error {
 	}
 	t.trackerID = find(columns, "tracker_id")
 	for i, r := range track.Readings {
-		t.readings[i], t.units[i] = find(columns, r.Meaning), find(columns, r.Meaning+"_unit")
+		t.readings[i] = find(columns, r.Meaning)
+		t.units[i] = find(columns, r.Meaning+"_unit")
 	}
 	t.findClockColumns(sample)
 	if err := t.findDateOrder(sample); err != nil {
@@ -219,7 +231,8 @@ func (t *table) ask(code, text string, sample [][][]byte) error {
 // findUnits gives a unit to the speed and altitude columns that name none.
 func (t *table) findUnits(sample [][][]byte) {
 	if i := find(t.columns, "altitude"); i >= 0 && t.columns[i].factor == 0 {
-		if t.columns[i].factor = scalar.LengthFactors[t.Options.AltitudeUnit]; t.columns[i].factor == 0 && t.times.centiseconds {
+		t.columns[i].factor = scalar.LengthFactors[t.Options.AltitudeUnit]
+		if t.columns[i].factor == 0 && t.times.centiseconds {
 			t.Notice("altitude_unit", "The altitude names no unit and was read as metres. Home-made loggers often write feet: if so, set the altitude unit.")
 		}
 	}

@@ -38,14 +38,17 @@ func parseLoggerRow(p *track.Position, row []byte) bool {
 		if i == len(row) || row[i] != ',' {
 			return false
 		}
-		if i++; i == len(row) || row[i] == ',' {
+		i++
+		if i == len(row) || row[i] == ',' {
 			continue
 		}
 		negative := row[i] == '-'
 		if negative {
 			i++
 		}
-		n, start, missing := int64(0), i, 3
+		n := int64(0)
+		start := i
+		missing := 3
 		if cell < 2 {
 			missing = 7
 		}
@@ -64,7 +67,8 @@ func parseLoggerRow(p *track.Position, row []byte) bool {
 		n *= scalar.PowersOfTen[missing]
 		if negative {
 			// The logger prints an altitude just below zero as -0.0.
-			if n = -n; n == 0 && cell == 3 {
+			n = -n
+			if n == 0 && cell == 3 {
 				n = -1
 			} else if n == 0 && cell < 2 {
 				extra = minusZero[cell]
@@ -84,7 +88,8 @@ func parseLoggerRow(p *track.Position, row []byte) bool {
 func AppendLoggerRow(dst []byte, p *track.Position) []byte {
 	dst = scalar.AppendTime(dst, p.Time)
 	for i, degrees := range [2]int64{int64(p.Lat), int64(p.Lon)} {
-		if dst = append(dst, ','); degrees == 0 && p.Extra == minusZero[i] {
+		dst = append(dst, ',')
+		if degrees == 0 && p.Extra == minusZero[i] {
 			dst = append(dst, '-')
 		}
 		dst = track.AppendDecimal(dst, degrees, 7, 6)

@@ -27,10 +27,11 @@ type placeColumns struct {
 
 // findPlaceColumns finds the columns of the place, and the file's decimal mark.
 func (t *table) findPlaceColumns(sample [][][]byte) error {
-	t.placeColumns, t.mark = placeColumns{pair: -1, axes: [2]axis{
+	t.placeColumns = placeColumns{pair: -1, axes: [2]axis{
 		{name: "latitude", sides: "ns", column: find(t.columns, "latitude"), side: find(t.columns, "north_south")},
 		{name: "longitude", sides: "ew", column: find(t.columns, "longitude"), side: find(t.columns, "east_west")},
-	}}, '.'
+	}}
+	t.mark = '.'
 	t.findSides(sample)
 	if t.axes[0].column < 0 || t.axes[1].column < 0 {
 		return t.findPairOrder(sample)
@@ -71,7 +72,8 @@ func (t *table) findSides(sample [][][]byte) {
 	}
 	for n, i := range found {
 		if i >= 0 && (found[1-n] >= 0 || named(i)) {
-			t.axes[n].side, t.columns[i].meaning = i, [...]string{"north_south", "east_west"}[n]
+			t.axes[n].side = i
+			t.columns[i].meaning = [...]string{"north_south", "east_west"}[n]
 		}
 	}
 }
@@ -109,7 +111,8 @@ func (t *table) findPairOrder(sample [][][]byte) error {
 			beyondPole[i] = beyondPole[i] || max(n, -n) > 90e7
 		}
 	}
-	if t.lonFirst = beyondPole[0]; beyondPole[0] != beyondPole[1] {
+	t.lonFirst = beyondPole[0]
+	if beyondPole[0] != beyondPole[1] {
 		return nil
 	}
 	return t.ask("columns", fmt.Sprintf("the pairs under %s could be in either order: set that column to coordinates (latitude first) or lon_lat (longitude first)", scalar.Excerpt([]byte(c.header))), sample)
@@ -146,7 +149,8 @@ func (t *table) place(p *track.Position, cells [][]byte) error {
 				cell = cell[min(i, len(cell)-1):]
 			}
 			side := strings.IndexByte(a.sides, cell[0]|0x20)
-			if letter = true; side < 0 {
+			letter = true
+			if side < 0 {
 				return fmt.Errorf("the hemisphere %s is not %c or %c", scalar.Excerpt(cells[a.side]), a.sides[0]-0x20, a.sides[1]-0x20)
 			} else if side == 1 {
 				n = min(n, -n)

@@ -26,8 +26,10 @@ func Read(s *trackfile.Sink, l *trackfile.Lines) error {
 	var head [][]byte
 	var numbers []int
 	l.Peek(trackfile.MaxLine, func(line []byte) bool {
-		if line = trackfile.TrimFiller(line); len(trimCell(line)) > 0 {
-			head, numbers = append(head, bytes.Clone(line[:min(len(line), trackfile.BufferSize)])), append(numbers, l.Number)
+		line = trackfile.TrimFiller(line)
+		if len(trimCell(line)) > 0 {
+			head = append(head, bytes.Clone(line[:min(len(line), trackfile.BufferSize)]))
+			numbers = append(numbers, l.Number)
 		}
 		return len(head) <= MaxTitleLines && string(line) != LoggerHeader
 	})
@@ -36,7 +38,8 @@ func Read(s *trackfile.Sink, l *trackfile.Lines) error {
 	}
 	if len(head) == 0 || len(head) == 1 && len(head[0]) < len(LoggerHeader) && strings.HasPrefix(LoggerHeader, string(head[0])) {
 		// The power failed before the first sync.
-		if s.Format = "empty"; len(head) > 0 {
+		s.Format = "empty"
+		if len(head) > 0 {
 			s.NoteCutShort()
 		}
 		return nil
@@ -116,7 +119,8 @@ func (t *table) readRows() error {
 	t.Line = func() int { return number }
 	for line, ok := l.Next(); ok; line, ok = l.Next() {
 		var err error
-		if number = l.Number; t.fast && l.Terminated && parseLoggerRow(&p, line) {
+		number = l.Number
+		if t.fast && l.Terminated && parseLoggerRow(&p, line) {
 			t.shortestEnd = len(line) - 1 - bytes.LastIndexByte(line, ',')
 			err = t.Add(&p, nil)
 		} else {
@@ -165,8 +169,11 @@ func (t *table) readRow(p *track.Position, line []byte) error {
 	var err error
 	if fits {
 		err = t.parseRow(p, cells)
-	} else if err = fmt.Errorf("the row has %d cells where the header has %d", count, t.width); t.logger && count < t.width {
-		err = trackfile.ExpectedSkip(err.Error())
+	} else {
+		err = fmt.Errorf("the row has %d cells where the header has %d", count, t.width)
+		if t.logger && count < t.width {
+			err = trackfile.ExpectedSkip(err.Error())
+		}
 	}
 	if err == nil {
 		if size := t.endSize(cells[:count]); t.shortestEnd < 0 || size < t.shortestEnd || t.logger {
@@ -189,7 +196,8 @@ func (t *table) changeHeader(cells [][]byte) error {
 	if slices.EqualFunc(cells, t.columns, same) {
 		return nil
 	}
-	if t.headers++; t.headers > MaxHeaders {
+	t.headers++
+	if t.headers > MaxHeaders {
 		return fmt.Errorf("line %d: the columns change more often than the limit of %d times", t.Line(), MaxHeaders)
 	}
 	return t.readHeader(bytes.Join(cells, []byte{t.delimiter}))
@@ -234,7 +242,8 @@ func (t *table) parseRow(p *track.Position, cells [][]byte) (err error) {
 			return trackfile.ErrNoFix
 		}
 	}
-	if p.Time, err = t.time(cells); err != nil {
+	p.Time, err = t.time(cells)
+	if err != nil {
 		return err
 	}
 	if err := t.place(p, cells); err != nil {

@@ -25,7 +25,8 @@ func trimCell(b []byte) []byte {
 	if len(b) == 0 || b[0]-'!' < 94 && b[len(b)-1]-'!' < 94 {
 		return b
 	}
-	if b = bytes.Trim(b, " \t\x00\u00A0\u202F\u200B"+trackfile.ByteOrderMark); len(b) > 0 && b[0] == 0xA0 {
+	b = bytes.Trim(b, " \t\x00\u00A0\u202F\u200B"+trackfile.ByteOrderMark)
+	if len(b) > 0 && b[0] == 0xA0 {
 		b = b[1:]
 	}
 	return b
@@ -52,13 +53,16 @@ func (sp *splitter) split(line []byte) (cells [][]byte, open bool) {
 			open, quoted = open || from == 0, from > 0
 		}
 		end := bytes.IndexByte(line[from:], sp.delimiter)
-		if more = end >= 0 && len(cells) < MaxColumns; !more {
+		more = end >= 0 && len(cells) < MaxColumns
+		if !more {
 			end = len(line) - from
 		}
-		if cell = line[:from+end]; quoted && len(trimCell(cell[from:])) == 0 {
+		cell = line[:from+end]
+		if quoted && len(trimCell(cell[from:])) == 0 {
 			cell = line[1 : from-1]
 		}
-		if cells = append(cells, trimCell(cell)); more {
+		cells = append(cells, trimCell(cell))
+		if more {
 			line = line[from+end+1:]
 		}
 	}
@@ -70,7 +74,8 @@ func (sp *splitter) split(line []byte) (cells [][]byte, open bool) {
 func closingQuote(b []byte) int {
 	for i := 1; i < len(b); i++ {
 		if b[i] == '"' {
-			if i++; i == len(b) || b[i] != '"' {
+			i++
+			if i == len(b) || b[i] != '"' {
 				return i
 			}
 		}
@@ -86,7 +91,10 @@ func (sp *splitter) row(l *trackfile.Lines, line []byte, expected int) [][]byte 
 	if !open {
 		return cells
 	}
-	first, extra, whole, rows := len(line), 0, len(cells) >= expected, false
+	first := len(line)
+	extra := 0
+	whole := len(cells) >= expected
+	rows := false
 	sp.joined = append(sp.joined[:0], line...)
 	l.Peek(trackfile.BufferSize, func(next []byte) bool {
 		sp.joined = append(append(sp.joined, '\n'), next...)
@@ -95,7 +103,8 @@ func (sp *splitter) row(l *trackfile.Lines, line []byte, expected int) [][]byte 
 		rows = whole && len(cells) >= expected && countNumbers(cells) >= 2
 		return !rows && bytes.Count(next, []byte(`"`))%2 == 0 && extra < maxCellLines
 	})
-	if cells, open = sp.split(sp.joined); open || rows || len(cells) != expected {
+	cells, open = sp.split(sp.joined)
+	if open || rows || len(cells) != expected {
 		cells, _ = sp.split(sp.joined[:first])
 		return cells
 	}

@@ -76,7 +76,8 @@ func cellMoment(cell []byte) (m moment, ok bool) {
 			return moment{unixDay, scalar.Clock{Millis: ms}}, true
 		}
 	}
-	if m.date, cell, ok = scalar.ScanDate(scalar.YearBeforeClock(cell)); ok {
+	m.date, cell, ok = scalar.ScanDate(scalar.YearBeforeClock(cell))
+	if ok {
 		m.clock, ok = scalar.ScanClock(cell)
 	}
 	return m, ok
@@ -123,26 +124,22 @@ func (tc *timeColumns) cellClock(cell []byte) (c scalar.Clock, ok bool) {
 }
 
 func (tc *timeColumns) moment(cells [][]byte) (m moment, err error) {
-	cell, ok := cells[tc.date], false
+	cell := cells[tc.date]
 	if isBlank(cell) || string(cell) == "0" || tc.clock >= 0 && isBlank(cells[tc.clock]) {
 		return m, errUndated
 	}
 	if tc.parts != nil {
-		if m, err = tc.partsMoment(cells); err != nil {
-			return m, err
-		}
-	} else if tc.clock < 0 {
-		if m, ok = cellMoment(cell); !ok {
-			return m, scalar.NotTime(cell)
-		}
-	} else if m.date, ok = cellDate(cell); !ok {
-		return m, fmt.Errorf("the date %s is not a date such as 2025-06-15", scalar.Excerpt(cell))
-	} else if m.clock, ok = tc.cellClock(cells[tc.clock]); !ok {
-		return m, fmt.Errorf("the time %s is not a time such as 14:23:07", scalar.Excerpt(cells[tc.clock]))
+		m, err = tc.partsMoment(cells)
+	} else {
+		m, err = tc.cellsMoment(cells)
+	}
+	if err != nil {
+		return m, err
 	}
 	if tc.half >= 0 && len(cells[tc.half]) > 0 && !m.clock.Zoned {
 		const half = scalar.MillisPerDay / 2
-		if m.clock.Millis -= m.clock.Millis % scalar.MillisPerDay / half * half; cells[tc.half][0]|0x20 == 'p' {
+		m.clock.Millis -= m.clock.Millis % scalar.MillisPerDay / half * half
+		if cells[tc.half][0]|0x20 == 'p' {
 			m.clock.Millis += half
 		}
 	}
@@ -150,6 +147,28 @@ func (tc *timeColumns) moment(cells [][]byte) (m moment, err error) {
 		if n := scalar.Atoi(cells[tc.milli]); n > 0 && n < 1000 {
 			m.clock.Millis += int64(n)
 		}
+	}
+	return m, nil
+}
+
+// cellsMoment reads a time that has one cell, or one for the date and one for the clock.
+func (tc *timeColumns) cellsMoment(cells [][]byte) (m moment, err error) {
+	cell := cells[tc.date]
+	var ok bool
+	if tc.clock < 0 {
+		m, ok = cellMoment(cell)
+		if !ok {
+			return m, scalar.NotTime(cell)
+		}
+		return m, nil
+	}
+	m.date, ok = cellDate(cell)
+	if !ok {
+		return m, fmt.Errorf("the date %s is not a date such as 2025-06-15", scalar.Excerpt(cell))
+	}
+	m.clock, ok = tc.cellClock(cells[tc.clock])
+	if !ok {
+		return m, fmt.Errorf("the time %s is not a time such as 14:23:07", scalar.Excerpt(cells[tc.clock]))
 	}
 	return m, nil
 }
@@ -175,7 +194,9 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 			}
 		}
 		if score > bestScore {
-			best, bestScore, found = tc, score, true
+			best = tc
+			bestScore = score
+			found = true
 		}
 	}
 	var dates, clocks []int
@@ -189,7 +210,8 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 			// A short number under DATE or TIME is its digits, not a count of days.
 			if m, ok := cellMoment(row[i]); ok && (scalar.CountDigits(row[i]) != 5 || len(row[i]) > len("63510.000")) {
 				moments++
-				if zoned = zoned || m.clock.Zoned; m.clock.Millis == 0 {
+				zoned = zoned || m.clock.Zoned
+				if m.clock.Millis == 0 {
 					midnights++
 				}
 			} else if _, ok := scalar.ScanClock(row[i]); ok && c.meaning != "date" && bytes.IndexByte(row[i], ':') > 0 {
@@ -219,7 +241,8 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 	if !found && slices.Min(parts[:3]) >= 0 {
 		if slices.Min(parts[:5]) >= 0 {
 			offer(parts[0], -1, false)
-			best.parts, best.utc = parts, best.utc || columns[parts[3]].utc
+			best.parts = parts
+			best.utc = best.utc || columns[parts[3]].utc
 		} else if len(clocks) > 0 {
 			offer(parts[0], clocks[0], false)
 			best.parts = parts[:3]
@@ -241,11 +264,14 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 // come first, then the user's option, then what the header or the layout implies.
 func (t *table) findDateOrder(sample [][][]byte) error {
 	tc := &t.times
-	open, closed, digitsOnly := 0, 0, false
+	open := 0
+	closed := 0
+	digitsOnly := false
 	var example []byte
 	for _, row := range sample {
 		if m, err := tc.moment(row); err == nil && m.date.Order == "" {
-			open, digitsOnly = open+1, scalar.Atoi(row[tc.date]) > 0
+			open = open + 1
+			digitsOnly = scalar.Atoi(row[tc.date]) > 0
 		} else if err == nil {
 			closed++
 		}
@@ -271,7 +297,9 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 	case digitsOnly:
 		orders = append(orders, "ymd")
 	}
-	possible, agree, decided := slices.Clone(orders), true, 0
+	possible := slices.Clone(orders)
+	agree := true
+	decided := 0
 	var previous scalar.Date
 	yearFirst := false
 	end := t.scan(MaxLookAhead, func(row [][]byte) bool {
@@ -279,7 +307,7 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 		if err != nil || m.date.Order != "" {
 			return true
 		}
-		// From one row to the next it is a day that passes, not a year.
+		// If only the last part changes by one between rows, it is the day and not the year.
 		step := m.date.Parts[2] - previous.Parts[2]
 		yearFirst = yearFirst || [2]int(m.date.Parts[:2]) == [2]int(previous.Parts[:2]) && m.date.Parts[2] <= 31 && step*step == 1
 		previous = m.date
@@ -300,7 +328,8 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 	case yearFirst && given == "" && !digitsOnly:
 		return t.ask("date_order", fmt.Sprintf("the date %s may have the year first: set the date order to ymd, dmy or mdy", scalar.Excerpt(example)), sample)
 	case len(possible) == 1:
-		if tc.order = possible[0]; given != "" && given != tc.order {
+		tc.order = possible[0]
+		if given != "" && given != tc.order {
 			t.Notice("date_order", "The dates cannot be in the order %s, and were read as %s.", given, tc.order)
 		}
 	case given != "":

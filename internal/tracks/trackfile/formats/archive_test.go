@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/archivefile"
 )
 
 func must(t testing.TB, err error) {
@@ -93,7 +92,7 @@ func TestArchives(t *testing.T) {
 		{name: "too deep", text: gzipped(t, nested), refusal: "nested deeper than the limit"},
 		{name: "no track", text: zipped(t, zip.Deflate, "a.pdf", "%PDF-1.7"), refusal: "f/a.pdf: this is not a track"},
 		{name: "empty zip", text: zipped(t, zip.Deflate), refusal: "holds no track"},
-		{name: "password", text: rawZip(t, zip.FileHeader{Flags: archivefile.ZipEncrypted}, one), refusal: "password"},
+		{name: "password", text: rawZip(t, zip.FileHeader{Flags: 1 /* encrypted */}, one), refusal: "password"},
 		{name: "other compression", text: rawZip(t, zip.FileHeader{Method: 12}, one), refusal: "unpack it first"},
 		{name: "changed data", text: strings.Replace(rawZip(t, zip.FileHeader{}, one), "52.30", "92.30", 1), refusal: "checksum"},
 		{name: "a question is not buried", text: zipped(t, zip.Deflate, "a.csv", one, "b.csv", plainHead+"03/04/2025 10:00:00,1,2\n"), refusal: "f/b.csv: the date"},

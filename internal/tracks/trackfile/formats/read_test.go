@@ -3,6 +3,7 @@ package formats
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -18,7 +19,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/archivefile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
@@ -119,7 +119,7 @@ func wide(text string, width int, big bool) string {
 	}
 	var out []byte
 	for _, u := range units {
-		b := archivefile.Le.AppendUint32(nil, uint32(u))[:width]
+		b := binary.LittleEndian.AppendUint32(nil, uint32(u))[:width]
 		if big {
 			slices.Reverse(b)
 		}

@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"io"
 	"runtime"
 	"strconv"
@@ -16,7 +17,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/xmlfile"
 )
 
 // generated is a file of count entries that is made while it is read.
@@ -77,7 +77,7 @@ func TestLongFilesStreamInFlatMemory(t *testing.T) {
 		"Timeline":     {`{"semanticSegments":[`, "]}", timelineEntry, 5 * scalar.MillisPerMinute},
 		"logger":       {loggerHead, "", loggerEntry, 1000},
 		"GPX": {"<gpx><trk><trkseg>", "</trkseg></trk></gpx>", func(dst []byte, i int) []byte {
-			return xmlfile.AppendTrackPoint(dst, &track.Record{Position: track.Position{Time: epoch + int64(i), Lat: 1}})
+			return fmt.Appendf(dst, "<trkpt lat=\"1\" lon=\"0\"><time>%s</time></trkpt>\n", scalar.AppendTime(nil, epoch+int64(i)))
 		}, 1},
 	} {
 		r, g := generate(c.head, count, c.entry, c.tail)

@@ -209,3 +209,18 @@ func TestReadRecords(t *testing.T) {
 		}
 	}
 }
+
+func TestPointsFromAReleaseWithFewerReadings(t *testing.T) {
+	const text = "time_ms,lat_e7,lon_e7,speed_kmh,altitude_m,course_deg,satellites,hdop,fix_quality,accuracy,tracker_id,extra\n" +
+		"1749997387000,472500000,85000000,,,,,,,5,ab,\n"
+	check(t, []sample{{name: "no battery", text: text, points: list(bare + " accuracy=5 ab")}})
+}
+
+func TestListsOfFormats(t *testing.T) {
+	if _, err := Parse("nmea"); err == nil || !strings.Contains(err.Error(), "use json, geojson, ") || strings.Contains(err.Error(), "points") {
+		t.Errorf("a format that is only read gave %v", err)
+	}
+	if titles := ReadableTitles(); !strings.Contains(titles, "GPX, ") || !strings.Contains(titles, ", also in zip, gzip") {
+		t.Errorf("the readable formats are %q", titles)
+	}
+}

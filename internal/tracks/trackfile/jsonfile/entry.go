@@ -20,7 +20,10 @@ const (
 
 // setAll takes the members of a JSON object, and says what kind it is.
 func setAll(ps *pointkeys.Point, object []byte) entryKind {
-	kind, hasTst, hasTime, hasGeohash := entryPlain, false, false, false
+	kind := entryPlain
+	hasTst := false
+	hasTime := false
+	hasGeohash := false
 	it := rawjson.ItemsOf(object, '{')
 	for key, value := it.Member(); key != nil; key, value = it.Member() {
 		name := rawjson.Unquote(key)

@@ -35,7 +35,8 @@ type series struct {
 }
 
 func (s *series) push(n int64) {
-	s.steps, s.in = binary.AppendVarint(s.steps, n-s.in), n
+	s.steps = binary.AppendVarint(s.steps, n-s.in)
+	s.in = n
 	s.Count++
 }
 
@@ -69,7 +70,8 @@ func (f *feature) reset() {
 
 func (j *Reader) geometry() error {
 	f := &j.Feature
-	if f.isFeature = true; j.D.PeekKind() != '{' {
+	f.isFeature = true
+	if j.D.PeekKind() != '{' {
 		_, err := j.D.Value()
 		return err
 	}
@@ -93,7 +95,8 @@ func (j *Reader) Coordinates() error {
 			return j.Coordinates()
 		}
 		value, err := j.D.Value()
-		switch index++; index {
+		index++
+		switch index {
 		case 1:
 			f.lon = append(f.lon[:0], rawjson.Unquote(value)...)
 		case 2:
@@ -107,13 +110,15 @@ func (j *Reader) Coordinates() error {
 		return err
 	}
 	if fault != nil {
-		if p.Lat = unreadable; f.placeErr == nil {
+		p.Lat = unreadable
+		if f.placeErr == nil {
 			f.placeErr = fault
 		}
 	}
 	f.lats.push(int64(p.Lat))
 	f.lons.push(int64(p.Lon))
-	if f.Alts.push(int64(p.Altitude)); f.Alts.Count > MaxLinePoints {
+	f.Alts.push(int64(p.Altitude))
+	if f.Alts.Count > MaxLinePoints {
 		return ErrLineSize
 	}
 	return nil
@@ -153,12 +158,14 @@ func (j *Reader) times() error {
 		}
 		ms, err := j.when(rawjson.Unquote(value))
 		if err != nil {
-			if ms = unreadable; f.timeErr == nil {
+			ms = unreadable
+			if f.timeErr == nil {
 				f.timeErr = err
 			}
 		}
 		f.lastTimeIsNumber = !rawjson.IsString(value)
-		if f.times.push(ms); f.times.Count > MaxLinePoints {
+		f.times.push(ms)
+		if f.times.Count > MaxLinePoints {
 			return ErrLineSize
 		}
 		return nil
@@ -196,7 +203,8 @@ func (j *Reader) finishFeature(cut bool) error {
 	}
 	for range count {
 		p, err := f.popPlace()
-		if p.Time = f.times.pop(); p.Time == unreadable && f.timeErr != nil {
+		p.Time = f.times.pop()
+		if p.Time == unreadable && f.timeErr != nil {
 			err = f.timeErr
 		}
 		if err := j.Add(&p, err); err != nil {

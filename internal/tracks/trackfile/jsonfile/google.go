@@ -18,7 +18,7 @@ const (
 )
 
 // segment reads one entry of Takeout's monthly history or of a phone's export.
-// Entries with no place, such as Wi-Fi scans, are passed over.
+// Entries with no place, such as Wi-Fi scans, are ignored.
 func (j *Reader) segment(raw []byte) error {
 	start, end := rawjson.Lookup(raw, "startTime"), rawjson.Lookup(raw, "endTime")
 	it := rawjson.ItemsOf(raw, '{')
@@ -60,7 +60,8 @@ func (j *Reader) segment(raw []byte) error {
 
 func duration(segment []byte) (start, end []byte) {
 	span := rawjson.Lookup(segment, "duration")
-	if start = rawjson.Lookup(span, "startTimestamp"); start != nil {
+	start = rawjson.Lookup(span, "startTimestamp")
+	if start != nil {
 		return start, rawjson.Lookup(span, "endTimestamp")
 	}
 	return rawjson.Lookup(span, "startTimestampMs"), rawjson.Lookup(span, "endTimestampMs")
@@ -99,7 +100,8 @@ func (j *Reader) googlePoint(place, when []byte, extra string) {
 		ps.When = rawjson.Unquote(when)
 	}
 	err := ps.Finish(j.when)
-	if ps.Position.Time += offset * 60; minutes != nil && !ok {
+	ps.Position.Time += offset * 60
+	if minutes != nil && !ok {
 		err = fmt.Errorf("the offset %s is not a number of minutes", scalar.Excerpt(minutes))
 	}
 	ps.Position.Extra = extra

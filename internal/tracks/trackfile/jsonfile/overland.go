@@ -9,13 +9,15 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
-// ErrNotPosition is OverlandFeature's verdict on a trip or an app event.
+// ErrNotPosition is OverlandFeature's error for a trip or an app event.
 var ErrNotPosition = errors.New("the feature is an event, not a position")
 
 // setCoordinates takes GeoJSON's longitude, latitude and optional altitude.
 func setCoordinates(ps *pointkeys.Point, array []byte) {
 	it := rawjson.ItemsOf(array, '[')
-	ps.Lon, ps.Lat, ps.E7 = rawjson.Unquote(it.Element()), rawjson.Unquote(it.Element()), false
+	ps.Lon = rawjson.Unquote(it.Element())
+	ps.Lat = rawjson.Unquote(it.Element())
+	ps.E7 = false
 	if !ps.Position.Altitude.Known() {
 		ps.Position.Altitude, _ = scalar.ParseMeasure(rawjson.Unquote(it.Element()), 1)
 	}
@@ -41,7 +43,8 @@ func OverlandFeature(feature []byte) (p track.Position, deviceID string, err err
 	var ps pointkeys.Point
 	setAll(&ps, props)
 	setCoordinates(&ps, rawjson.Lookup(geometry, "coordinates"))
-	if err = ps.Finish(func(b []byte) (int64, error) { return scalar.ParseTime(string(b)) }); err == nil {
+	err = ps.Finish(func(b []byte) (int64, error) { return scalar.ParseTime(string(b)) })
+	if err == nil {
 		err = ps.Position.Validate()
 	}
 	return ps.Position, deviceID, err

@@ -63,7 +63,8 @@ func ParseOwnTracks(payload []byte, arrival int64) (track.Position, error) {
 	p.Extra = rawjson.CloseExtra(extra)
 	if tst != nil {
 		var err error
-		if p.Time, _, err = scalar.ParseInstant(rawjson.Unquote(tst)); err != nil {
+		p.Time, _, err = scalar.ParseInstant(rawjson.Unquote(tst))
+		if err != nil {
 			return p, err
 		}
 	}
@@ -118,15 +119,26 @@ func withoutRepeats(object []byte) []byte {
 	return append(out, '}')
 }
 
-// AppendOwnTracks appends the position as a message of _type "location".
-func AppendOwnTracks(dst []byte, p *track.Position) []byte {
+// HasOwnTracksKey reports whether OwnTracks has a key of its own for the reading.
+func HasOwnTracksKey(r *track.Reading) bool {
+	for _, known := range ownTracksMeasures {
+		if known.reading == r {
+			return true
+		}
+	}
+	return false
+}
+
+// OpenOwnTracks appends the position as a message of _type "location". It leaves
+// the object open, for the caller to add members and the closing brace.
+func OpenOwnTracks(dst []byte, p *track.Position) []byte {
 	dst = track.AppendDecimal(append(dst, `{"_type":"location","lat":`...), int64(p.Lat), 7, 0)
 	dst = track.AppendDecimal(append(dst, `,"lon":`...), int64(p.Lon), 7, 0)
 	dst = track.AppendDecimal(append(dst, `,"tst":`...), p.Time, 3, 0)
 	written := append(make([]string, 0, 10), "_type", "lat", "lon", "tst")
 	for _, known := range ownTracksMeasures {
 		if m := known.reading.Of(p); m.Known() {
-			dst = m.Append(append(append(append(dst, ',', '"'), known.key...), '"', ':'))
+			dst = m.Append(rawjson.AppendKey(dst, known.key))
 			written = append(written, known.key)
 		}
 	}
@@ -140,5 +152,5 @@ func AppendOwnTracks(dst []byte, p *track.Position) []byte {
 			dst = rawjson.AppendMember(dst, key, value)
 		}
 	}
-	return append(dst, '}')
+	return dst
 }

@@ -53,7 +53,8 @@ func Read(s *trackfile.Sink, r *bufio.Reader) error {
 		case '{':
 			err = j.object(true)
 		default:
-			if _, err = j.D.Value(); err == nil {
+			_, err = j.D.Value()
+			if err == nil {
 				j.sawOther = true
 			}
 		}
@@ -81,7 +82,8 @@ func (u *untilFiller) Read(b []byte) (int, error) {
 		n, err := u.r.Read(b)
 		text := 0
 		if !u.filler {
-			if text = bytes.IndexByte(b[:n], 0); text < 0 {
+			text = bytes.IndexByte(b[:n], 0)
+			if text < 0 {
 				return n, err
 			}
 			u.filler = true
@@ -132,7 +134,8 @@ func (j *Reader) members(kept *[]byte, stream func(name []byte, kind jsontext.Ki
 		if err != nil {
 			return err
 		}
-		if *kept = rawjson.AppendMember(*kept, key, value); len(*kept) > trackfile.MaxValue {
+		*kept = rawjson.AppendMember(*kept, key, value)
+		if len(*kept) > trackfile.MaxValue {
 			return trackfile.ErrValueSize
 		}
 		return nil
@@ -221,7 +224,8 @@ func (j *Reader) entry(raw []byte) error {
 		return j.segment(raw)
 	case kind == entryMessage:
 		p, err := ParseOwnTracks(raw, 0)
-		if j.setFormat("owntracks"); err == errNotLocation {
+		j.setFormat("owntracks")
+		if err == errNotLocation {
 			return nil
 		}
 		return j.Add(&p, err)

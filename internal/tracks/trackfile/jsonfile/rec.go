@@ -32,7 +32,8 @@ func IsRecLine(line []byte) bool {
 func ReadRec(s *trackfile.Sink, l *trackfile.Lines) error {
 	s.Format = "owntracks"
 	for line, ok := l.Next(); ok; line, ok = l.Next() {
-		if line = trackfile.TrimFiller(line); len(bytes.TrimSpace(line)) == 0 {
+		line = trackfile.TrimFiller(line)
+		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
 		var p track.Position

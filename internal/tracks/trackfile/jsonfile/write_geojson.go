@@ -47,7 +47,8 @@ func NewLineWriter(w io.Writer, _ []string) trackfile.Writer {
 }
 
 func (l *lineWriter) row(dst []byte, r *track.Record, n int) []byte {
-	l.steps, l.last = binary.AppendVarint(l.steps, r.Time-l.last), r.Time
+	l.steps = binary.AppendVarint(l.steps, r.Time-l.last)
+	l.last = r.Time
 	switch n {
 	case 0:
 		l.first = r.Point()

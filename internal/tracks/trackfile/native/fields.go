@@ -89,7 +89,7 @@ func (f Field) In(r *track.Record) bool {
 	return f != noField && (!isText || value != "")
 }
 
-// AppendValue appends the field's value, passing free text through escape.
+// AppendValue appends the field's value. It writes free text with escape.
 func (f Field) AppendValue(dst []byte, r *track.Record, escape func([]byte, string) []byte) []byte {
 	switch f {
 	case fieldTst:

@@ -76,7 +76,8 @@ func decodePercent(b []byte) (string, bool) {
 		c := b[i]
 		if c == '%' {
 			n, err := strconv.ParseUint(string(b[i+1:min(i+3, len(b))]), 16, 8)
-			if i += 2; err != nil || i >= len(b) {
+			i += 2
+			if err != nil || i >= len(b) {
 				return "", false
 			}
 			c = byte(n)

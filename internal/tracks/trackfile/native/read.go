@@ -105,7 +105,8 @@ func ParseRecord(p *track.Position, raw []byte, strict bool) error {
 	}
 	p.Extra = rawjson.CloseExtra(extra)
 	var err error
-	if p.Time, err = recordTime(tst, when); err != nil {
+	p.Time, err = recordTime(tst, when)
+	if err != nil {
 		return err
 	}
 	if strict && lat == nil {

@@ -48,9 +48,7 @@ func AppendRecord(dst []byte, r *track.Record, fields []string) []byte {
 }
 
 func appendField(dst []byte, r *track.Record, f Field) []byte {
-	dst = append(dst, ',', '"')
-	dst = append(dst, f.Name()...)
-	dst = append(dst, '"', ':')
+	dst = rawjson.AppendKey(dst, f.Name())
 	if f == FieldTime || f == fieldGeohash {
 		return append(f.AppendValue(append(dst, '"'), r, nil), '"')
 	}

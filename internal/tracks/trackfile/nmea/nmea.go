@@ -80,7 +80,8 @@ func (n *Decoder) line(line []byte) (p track.Position, ok bool, err error) {
 	if day != 0 && !next.void {
 		n.dated, n.dates = day+next.clock, true
 	}
-	if n.epoch.join(next); n.epoch.rmc && n.epoch.gga {
+	n.epoch.join(next)
+	if n.epoch.rmc && n.epoch.gga {
 		return n.takePosition()
 	}
 	return p, ok, err
@@ -89,14 +90,18 @@ func (n *Decoder) line(line []byte) (p track.Position, ok bool, err error) {
 func (e *epoch) join(next epoch) {
 	e.open, e.clock = true, next.clock
 	if next.placed && (!e.placed || next.gga) {
-		e.placed, e.position.Lat, e.position.Lon = true, next.position.Lat, next.position.Lon
+		e.placed = true
+		e.position.Lat = next.position.Lat
+		e.position.Lon = next.position.Lon
 	}
 	for _, r := range track.Readings {
 		if m := *r.Of(&next.position); m.Known() {
 			*r.Of(&e.position) = m
 		}
 	}
-	e.rmc, e.gga, e.void = e.rmc || next.rmc, e.gga || next.gga, e.void || next.void
+	e.rmc = e.rmc || next.rmc
+	e.gga = e.gga || next.gga
+	e.void = e.void || next.void
 }
 
 // takePosition returns the current instant's position, once.
@@ -176,7 +181,9 @@ func (n *Decoder) split(line []byte) (kind string, cells [][]byte, err error) {
 		return "", nil, fmt.Errorf("the %s sentence has only %d fields", kind, len(n.cells)-1)
 	}
 	if c := n.cells; kind == "GLL" { // its time goes first, as in the others
-		c[1], c[2], c[3], c[4], c[5], c[6] = c[5], c[6], c[1], c[2], c[3], c[4]
+		timeAndStatus := [2][]byte(c[5:7])
+		copy(c[3:7], c[1:5])
+		copy(c[1:3], timeAndStatus[:])
 	}
 	return kind, n.cells, nil
 }
@@ -207,7 +214,9 @@ func parseSentence(kind string, c [][]byte) (e epoch, day int64, err error) {
 			return e, 0, fmt.Errorf("the date %s is not ddmmyy", scalar.Excerpt(c[9]))
 		}
 	case "GGA":
-		e.gga, e.void, place = true, scalar.Atoi(c[6]) == 0, c[2:]
+		e.gga = true
+		e.void = scalar.Atoi(c[6]) == 0
+		place = c[2:]
 		p.FixQuality, _ = scalar.ParseMeasure(c[6], 1)
 		p.Satellites, _ = scalar.ParseMeasure(c[7], 1)
 		p.HDOP, _ = scalar.ParseMeasure(c[8], 1)
@@ -228,7 +237,8 @@ func parseSentence(kind string, c [][]byte) (e epoch, day int64, err error) {
 func parseDegrees(value, side []byte, plus, minus string) (int64, bool) {
 	n, ok := scalar.ParseScaled(value, 7)
 	n, valid := scalar.FromDegreesMinutes(n)
-	if ok = ok && valid && n >= 0; string(side) == minus {
+	ok = ok && valid && n >= 0
+	if string(side) == minus {
 		return -n, ok
 	}
 	return n, ok && string(side) == plus
@@ -251,7 +261,8 @@ func Read(s *trackfile.Sink, l *trackfile.Lines) error {
 		return s.Add(&p, err)
 	}
 	for line, ok := l.Next(); ok; line, ok = l.Next() {
-		if line = trackfile.TrimFiller(line); !l.Terminated {
+		line = trackfile.TrimFiller(line)
+		if !l.Terminated {
 			if _, _, err := n.split(line); err != nil {
 				s.SkipTornRow()
 				break

@@ -28,7 +28,8 @@ func (ps *Point) Set(name, value []byte) {
 		return
 	}
 	for i, c := range name {
-		if lower[i] = c; scalar.IsLetter(c) {
+		lower[i] = c
+		if scalar.IsLetter(c) {
 			lower[i] |= 0x20
 		}
 	}
@@ -88,7 +89,8 @@ func (ps *Point) Set(name, value []byte) {
 	case "batt":
 		reading(&p.Battery, 1)
 	case "battery_level":
-		if reading(&p.Battery, 100); p.Battery.Milli() > 100_000 {
+		reading(&p.Battery, 100)
+		if p.Battery.Milli() > 100_000 {
 			reading(&p.Battery, 1)
 		}
 	case "tracker_id", "tid":
@@ -103,7 +105,8 @@ func (ps *Point) Set(name, value []byte) {
 // Finish completes the position, reading its time with instant.
 func (ps *Point) Finish(instant func([]byte) (int64, error)) (err error) {
 	p := &ps.Position
-	if p.Time, err = instant(ps.When); err != nil && ps.date != nil && ps.whenRank == 2 {
+	p.Time, err = instant(ps.When)
+	if err != nil && ps.date != nil && ps.whenRank == 2 {
 		p.Time, err = instant(bytes.Join([][]byte{ps.date, ps.When}, []byte(" ")))
 	}
 	if err != nil {

@@ -38,14 +38,17 @@ func (s *jsonSource) Read(b []byte) (int, error) {
 	return n, err
 }
 
+// NewDecoder returns a Decoder of r.
 func NewDecoder(r io.Reader, options ...jsontext.Options) *Decoder {
 	source := &jsonSource{r: r}
 	return &Decoder{Decoder: jsontext.NewDecoder(source, options...), Source: source}
 }
 
+// Token returns the next token.
 func (d *Decoder) Token() (jsontext.Token, error) {
 	t, err := d.ReadToken()
-	if d.last = nil; err == nil {
+	d.last = nil
+	if err == nil {
 		d.Source.pending = 0
 	}
 	return t, err
@@ -54,7 +57,8 @@ func (d *Decoder) Token() (jsontext.Token, error) {
 // Value returns the next value, which is valid until the next read.
 func (d *Decoder) Value() ([]byte, error) {
 	value, err := d.ReadValue()
-	if d.last = value; err == nil {
+	d.last = value
+	if err == nil {
 		d.Source.pending = 0
 	}
 	return value, err

@@ -52,7 +52,8 @@ scan:
 					i++
 				}
 			}
-			if i = min(i+1, len(raw)); depth == 0 {
+			i = min(i+1, len(raw))
+			if depth == 0 {
 				break scan
 			}
 			continue
@@ -62,7 +63,8 @@ scan:
 			if depth == 0 {
 				break scan
 			}
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				i++
 				break scan
 			}
@@ -71,7 +73,8 @@ scan:
 		}
 		i++
 	}
-	if it.pos = i; i == start {
+	it.pos = i
+	if i == start {
 		return nil
 	}
 	return raw[start:i]
@@ -80,7 +83,8 @@ scan:
 // Member returns the next key, still quoted, and its value, or nil at the end.
 func (it *Items) Member() (key, value []byte) {
 	key = it.Element()
-	if value = it.Element(); value == nil {
+	value = it.Element()
+	if value == nil {
 		return nil, nil
 	}
 	return key, value
@@ -129,7 +133,9 @@ func AppendMember(dst, key, value []byte) []byte {
 	} else {
 		dst = append(dst, ',')
 	}
-	return append(append(append(dst, key...), ':'), value...)
+	dst = append(dst, key...)
+	dst = append(dst, ':')
+	return append(dst, value...)
 }
 
 // CloseExtra returns the object as a Position's Extra: compact, valid UTF-8.
@@ -159,4 +165,11 @@ func NextElement(dst []byte, n int) []byte {
 		dst = append(dst, ',')
 	}
 	return append(dst, '\n')
+}
+
+// AppendKey appends a comma, a key that needs no escaping, and a colon.
+func AppendKey(dst []byte, key string) []byte {
+	dst = append(dst, ',', '"')
+	dst = append(dst, key...)
+	return append(dst, '"', ':')
 }

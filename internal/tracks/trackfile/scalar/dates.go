@@ -20,11 +20,17 @@ func (d Date) Resolve(order string) (int64, bool) {
 	var year, month, day int
 	switch order {
 	case "ymd":
-		year, month, day = d.Parts[0], d.Parts[1], d.Parts[2]
+		year = d.Parts[0]
+		month = d.Parts[1]
+		day = d.Parts[2]
 	case "dmy":
-		day, month, year = d.Parts[0], d.Parts[1], d.Parts[2]
+		day = d.Parts[0]
+		month = d.Parts[1]
+		year = d.Parts[2]
 	case "mdy":
-		month, day, year = d.Parts[0], d.Parts[1], d.Parts[2]
+		month = d.Parts[0]
+		day = d.Parts[1]
+		year = d.Parts[2]
 	}
 	return DayStart(FullYear(year), month, day)
 }
@@ -83,14 +89,16 @@ func ScanDate(b []byte) (d Date, rest []byte, ok bool) {
 		switch {
 		case n == 0:
 			n = countLetters(b)
-			if d.Parts[i] = nameNumber(monthNames, b[:n]); d.Parts[i] == 0 || i == 2 {
+			d.Parts[i] = nameNumber(monthNames, b[:n])
+			if d.Parts[i] == 0 || i == 2 {
 				return d, nil, false
 			}
 			if d.Order == "" {
 				d.Order = [...]string{"mdy", "dmy"}[i]
 			}
 		case n <= 2 || n == 4 && i != 1:
-			if d.Parts[i] = Atoi(b[:n]); n == 4 && i == 0 {
+			d.Parts[i] = Atoi(b[:n])
+			if n == 4 && i == 0 {
 				d.Order = "ymd"
 			}
 			if suffix := b[n : n+countLetters(b[n:])]; len(suffix) == 2 && bytes.Contains([]byte("st nd rd th"), suffix) {
@@ -134,7 +142,9 @@ func ScanClock(b []byte) (c Clock, ok bool) {
 	var parts [3]int
 	found := 0
 	if CountDigits(b) == 6 {
-		parts, found, b = [3]int{Atoi(b[:2]), Atoi(b[2:4]), Atoi(b[4:6])}, 3, b[6:]
+		parts = [3]int{Atoi(b[:2]), Atoi(b[2:4]), Atoi(b[4:6])}
+		found = 3
+		b = b[6:]
 	}
 	for separator := byte(0); found < 3; {
 		if found > 0 {
@@ -157,7 +167,8 @@ func ScanClock(b []byte) (c Clock, ok bool) {
 	if found == 3 && len(b) > 1 && (b[0] == '.' || b[0] == ',') && IsDigit(b[1]) {
 		n := CountDigits(b[1:])
 		kept := min(n, 3)
-		milli, b = Atoi(b[1:1+kept])*int(PowersOfTen[3-kept]), b[1+n:]
+		milli = Atoi(b[1:1+kept]) * int(PowersOfTen[3-kept])
+		b = b[1+n:]
 	}
 	b = bytes.TrimSpace(b)
 	for i, half := range [...]string{"am", "pm", "a.m.", "p.m.", "a. m.", "p. m.", "a.\u00A0m.", "p.\u00A0m."} {
@@ -165,14 +176,16 @@ func ScanClock(b []byte) (c Clock, ok bool) {
 			if parts[0] > 12 {
 				return c, false
 			}
-			parts[0], b = parts[0]%12+i%2*12, bytes.TrimSpace(b[len(half):])
+			parts[0] = parts[0]%12 + i%2*12
+			b = bytes.TrimSpace(b[len(half):])
 		}
 	}
 	if i := bytes.IndexAny(b, "(["); i > 0 && bytes.ContainsAny(b[len(b)-1:], ")]") { // the zone's name after its offset
 		b = bytes.TrimSpace(b[:i])
 	}
 	if len(b) > 0 {
-		if c.Offset, c.Zoned = ParseZone(b); !c.Zoned {
+		c.Offset, c.Zoned = ParseZone(b)
+		if !c.Zoned {
 			return c, false
 		}
 	}
@@ -189,7 +202,8 @@ func ParseZone(b []byte) (seconds int, ok bool) {
 		if !strings.EqualFold(name, "Z") && !strings.EqualFold(name, "UTC") && !strings.EqualFold(name, "GMT") {
 			return 0, false
 		}
-		if b = b[n:]; len(b) == 0 {
+		b = b[n:]
+		if len(b) == 0 {
 			return 0, true
 		}
 	}
@@ -203,7 +217,8 @@ func ParseZone(b []byte) (seconds int, ok bool) {
 		minutes = []byte("00")
 	}
 	h, m := Atoi(hours), Atoi(minutes)
-	if seconds = h*3600 + m*60; b[0] == '-' {
+	seconds = h*3600 + m*60
+	if b[0] == '-' {
 		seconds = -seconds
 	}
 	return seconds, uint(h) <= 14 && uint(m) < 60 && len(minutes) == 2

@@ -10,13 +10,16 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
+// PowersOfTen holds 10^0 to 10^7.
 var PowersOfTen = [...]int64{1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7}
 
 // maxScaled bounds a parsed number so that it stays exact in a float64.
 const maxScaled = 1e15
 
+// IsDigit reports whether c is an ASCII digit.
 func IsDigit(c byte) bool { return c-'0' <= 9 }
 
+// IsLetter reports whether c is an ASCII letter.
 func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
 
 // CountDigits returns how many digits s starts with.
@@ -47,7 +50,9 @@ func Atoi(b []byte) int {
 // zero. Plain decimals never pass through a float.
 func ParseScaled(b []byte, scale int) (int64, bool) {
 	var n int64
-	i, digits, left := 0, 0, scale
+	i := 0
+	digits := 0
+	left := scale
 	if len(b) > 0 && (b[0] == '-' || b[0] == '+') {
 		i++
 	}
@@ -111,6 +116,7 @@ func NonNegative(m track.Measure) track.Measure {
 	return m
 }
 
+// NotNumber returns the error for a value that is missing or is not a number.
 func NotNumber(what string, value []byte) error {
 	if len(value) == 0 {
 		return fmt.Errorf("the %s is missing", what)

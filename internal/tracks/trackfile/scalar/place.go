@@ -53,6 +53,7 @@ func ParsePlace(p *track.Position, lat, lon []byte) error {
 	return SetPlace(p, y, x)
 }
 
+// NotDegrees returns the error for a coordinate that cannot be read.
 func NotDegrees(what string, value []byte) error {
 	if _, ok := ParseScaled(value, 0); ok {
 		return fmt.Errorf("the %s %s is too large for degrees: if it counts ten-millionths of one, name it %sE7", what, Excerpt(value), what)

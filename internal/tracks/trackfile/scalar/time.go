@@ -27,7 +27,8 @@ func ParseInstant(b []byte) (ms int64, zoned bool, err error) {
 	if ms, ok := ParseUTC(b); ok {
 		return ms, true, nil
 	}
-	if b = bytes.TrimSpace(b); len(b) == 0 {
+	b = bytes.TrimSpace(b)
+	if len(b) == 0 {
 		return 0, false, errNoTime
 	}
 	if ms, ok := ParseEpoch(b); ok {
@@ -50,6 +51,7 @@ func ParseInstant(b []byte) (ms int64, zoned bool, err error) {
 	return 0, false, NotTime(b)
 }
 
+// NotTime returns the error for a time that cannot be read.
 func NotTime(b []byte) error {
 	return fmt.Errorf("the time %s is not a date and time such as 2025-06-15T14:23:07Z", Excerpt(b))
 }

@@ -13,6 +13,8 @@ var (
 	}
 )
 
-const KmhPerKnot = 1.852
-
-const KmhPerMS = 3.6
+// Speeds in km/h.
+const (
+	KmhPerKnot = 1.852
+	KmhPerMS   = 3.6 // a metre a second
+)

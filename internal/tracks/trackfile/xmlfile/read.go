@@ -96,7 +96,10 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	s.Line = func() int { return pt.line }
 	is := func(name string) bool { return len(x.name) == len(name) && bytes.EqualFold(x.name, []byte(name)) }
 	instant := s.ParseTime
-	closed, planned, isLeaf, afterHole := x.end, false, false, false
+	closed := x.end
+	planned := false
+	isLeaf := false
+	afterHole := false
 	for {
 		if err := x.next(); err == io.EOF {
 			break
@@ -105,7 +108,8 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 		}
 		if x.holeBefore || x.holeWithin {
 			// What follows may be the rest of another point.
-			pt, afterHole = point{line: x.line, texts: pt.texts}, true
+			pt = point{line: x.line, texts: pt.texts}
+			afterHole = true
 			s.Skip(errBlankedXML)
 		}
 		switch {
@@ -116,10 +120,12 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 					s.Skip(errUnclosedPoint)
 				}
 				pt = point{open: true, line: x.line, texts: pt.texts[:0]}
-				pt.Lat, pt.Lon = pt.keep(x.attribute("lat")), pt.keep(x.attribute("lon"))
+				pt.Lat = pt.keep(x.attribute("lat"))
+				pt.Lon = pt.keep(x.attribute("lon"))
 			}
 			if x.end && pt.open {
-				if pt.open = false; pt.err == nil {
+				pt.open = false
+				if pt.err == nil {
 					pt.err = pt.Finish(instant)
 				}
 				if err := s.Add(&pt.Position, pt.err); err != nil {

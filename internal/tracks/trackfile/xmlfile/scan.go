@@ -37,7 +37,8 @@ func (x *scanner) until(delimiter byte) error {
 		if err != nil {
 			part = trackfile.TrimFiller(part)
 		}
-		if x.raw = append(x.raw, part...); len(x.raw)+len(x.text) > trackfile.MaxValue {
+		x.raw = append(x.raw, part...)
+		if len(x.raw)+len(x.text) > trackfile.MaxValue {
 			return fmt.Errorf("line %d: %w", x.line, trackfile.ErrValueSize)
 		}
 		if err != bufio.ErrBufferFull {
@@ -54,11 +55,14 @@ func (x *scanner) next() error {
 			return err
 		}
 		x.text = appendUnescaped(x.text, x.raw[:len(x.raw)-1])
-		x.raw, x.holeBefore, x.blank = x.raw[:0], x.blank, false
+		x.raw = x.raw[:0]
+		x.holeBefore = x.blank
+		x.blank = false
 		if err := x.markup(); err != nil {
 			return err
 		}
-		x.holeWithin, x.blank = x.blank, x.blank || x.holeBefore
+		x.holeWithin = x.blank
+		x.blank = x.blank || x.holeBefore
 		tag := x.raw[:len(x.raw)-1]
 		if data, ok := bytes.CutPrefix(tag, []byte("![CDATA[")); ok {
 			x.text = append(x.text, data[:len(data)-2]...)
@@ -113,7 +117,8 @@ func (x *scanner) markup() error {
 func (x *scanner) attribute(name string) []byte {
 	for rest := x.attributes; ; {
 		key, after, _ := bytes.Cut(rest, []byte("="))
-		if after = bytes.TrimSpace(after); len(after) == 0 || after[0] != '"' && after[0] != '\'' {
+		after = bytes.TrimSpace(after)
+		if len(after) == 0 || after[0] != '"' && after[0] != '\'' {
 			return nil
 		}
 		value, after, closed := bytes.Cut(after[1:], after[:1])
@@ -129,7 +134,8 @@ var xmlEntities = map[string]rune{"lt": '<', "gt": '>', "amp": '&', "quot": '"',
 func appendUnescaped(dst, text []byte) []byte {
 	for {
 		plain, rest, found := bytes.Cut(text, []byte("&"))
-		if dst = append(dst, plain...); !found {
+		dst = append(dst, plain...)
+		if !found {
 			return dst
 		}
 		name, _, closed := bytes.Cut(rest[:min(len(rest), 12)], []byte(";"))
@@ -141,7 +147,8 @@ func appendUnescaped(dst, text []byte) []byte {
 			r = rune(scalar.Atoi(decimal))
 		}
 		if closed && r > 0 {
-			dst, text = utf8.AppendRune(dst, r), rest[len(name)+1:]
+			dst = utf8.AppendRune(dst, r)
+			text = rest[len(name)+1:]
 		} else {
 			dst, text = append(dst, '&'), rest
 		}

@@ -29,12 +29,13 @@ func NewGPXWriter(w io.Writer, _ []string) trackfile.Writer {
 				dst = append(dst, gpxTrackEnd...)
 			}
 			user, device = r.User, r.Device
-			if dst = append(dst, "<trk>"...); device != "" {
+			dst = append(dst, "<trk>"...)
+			if device != "" {
 				dst = append(appendXMLText(append(dst, "<name>"...), device), "</name>"...)
 			}
 			dst = append(dst, "<trkseg>\n"...)
 		}
-		return AppendTrackPoint(dst, r)
+		return appendTrackPoint(dst, r)
 	}
 	return trackfile.NewStream(w, gpxHead, row, func(s *trackfile.Stream) {
 		if s.Count > 0 {
@@ -44,7 +45,7 @@ func NewGPXWriter(w io.Writer, _ []string) trackfile.Writer {
 	})
 }
 
-func AppendTrackPoint(dst []byte, r *track.Record) []byte {
+func appendTrackPoint(dst []byte, r *track.Record) []byte {
 	lon := int64(r.Lon)
 	if lon == 180e7 { // the schema has this meridian only as -180
 		lon = -lon
