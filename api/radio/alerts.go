@@ -77,7 +77,8 @@ func (h alertHandler) save(w http.ResponseWriter, r *http.Request) (err error) {
 	if err := httpx.ReadJSON(w, r, MaxBody, &body); err != nil {
 		return err
 	}
-	if body.Name, err = nameOf(r, body.Name); err != nil {
+	body.Name, err = nameOf(r, body.Name)
+	if err != nil {
 		return err
 	}
 	if _, err := h.radio.Filter(r.Context(), body.Filter); errors.Is(err, fault.NotFound) {

@@ -20,7 +20,8 @@ func (h handler) saveFeed(w http.ResponseWriter, r *http.Request) (err error) {
 	if err := httpx.ReadJSON(w, r, MaxBody, &spec); err != nil {
 		return err
 	}
-	if spec.Name, err = nameOf(r, spec.Name); err != nil {
+	spec.Name, err = nameOf(r, spec.Name)
+	if err != nil {
 		return err
 	}
 	feed, err := h.radio.SaveFeed(r.Context(), spec)

@@ -49,7 +49,8 @@ func (h handler) saveFilter(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if spec.Name, err = nameOf(r, spec.Name); err != nil {
+	spec.Name, err = nameOf(r, spec.Name)
+	if err != nil {
 		return err
 	}
 	filter, err := h.radio.SaveFilter(r.Context(), spec, version)

@@ -50,10 +50,12 @@ func readQuery(r *http.Request) (q heard.Query, err error) {
 	if err != nil {
 		return q, err
 	}
-	if q.Range.From, err = httpx.Time(r, "from", 0); err != nil {
+	q.Range.From, err = httpx.Time(r, "from", 0)
+	if err != nil {
 		return q, err
 	}
-	if q.Range.To, err = httpx.Time(r, "to", math.MaxInt64); err == nil && q.Range.From > q.Range.To {
+	q.Range.To, err = httpx.Time(r, "to", math.MaxInt64)
+	if err == nil && q.Range.From > q.Range.To {
 		err = fault.New(fault.Invalid, "from is after to")
 	}
 	return q, err

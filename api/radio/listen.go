@@ -48,10 +48,12 @@ func (h handler) recent(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if q.From, err = httpx.Time(r, "from", 0); err != nil {
+	q.From, err = httpx.Time(r, "from", 0)
+	if err != nil {
 		return err
 	}
-	if q.To, err = httpx.Time(r, "to", math.MaxInt64); err != nil {
+	q.To, err = httpx.Time(r, "to", math.MaxInt64)
+	if err != nil {
 		return err
 	}
 	if q.From > q.To {
@@ -86,7 +88,8 @@ func (h handler) stations(w http.ResponseWriter, r *http.Request) (err error) {
 	if q.Band != "" && !slices.ContainsFunc(spot.Bands(), func(b spot.Band) bool { return b.Name == q.Band }) {
 		return fault.New(fault.Invalid, "band is %.40q; it must be a band such as 20m or 70cm", q.Band)
 	}
-	if q.Query, err = byCall(r); err != nil {
+	q.Query, err = byCall(r)
+	if err != nil {
 		return err
 	}
 	minutes, err := httpx.Int(r, "minutes", 15, 1, MaxMinutes)

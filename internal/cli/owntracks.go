@@ -57,7 +57,8 @@ func (s *assembly) addBroker(service *owntracks.Service) (*mqtt.Subscriber, erro
 	}
 	id := c.ClientID
 	if id == "" {
-		if id, err = s.clientID(s.env.ctx); err != nil {
+		id, err = s.clientID(s.env.ctx)
+		if err != nil {
 			return nil, err
 		}
 	}

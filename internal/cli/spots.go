@@ -58,7 +58,8 @@ func (c *spotsImportCommand) Run(env *environment) error {
 			if err != nil {
 				return err
 			}
-			if calls = located.Atlas().Calls(func(stations.Operator) bool { return true }); calls == nil {
+			calls = located.Atlas().Calls(func(stations.Operator) bool { return true })
+			if calls == nil {
 				return errors.New("no callsign is linked, so no spot would be kept: use --call CALL or --all, or add [[operators]] to the config file")
 			}
 		}
@@ -73,7 +74,8 @@ func (c *spotsImportCommand) Run(env *environment) error {
 				err = archive.Read(env.ctx, file.Name, file.Reader)
 				done()
 			}
-			if failures = append(failures, err); env.ctx.Err() != nil {
+			failures = append(failures, err)
+			if env.ctx.Err() != nil {
 				break
 			}
 		}

@@ -101,7 +101,8 @@ func (f *file) bindScalar(value any, to reflect.Value, tag reflect.StructTag) (e
 	text, isText := value.(string)
 	switch value.(type) {
 	case string:
-		if text, err = expand(text); err != nil {
+		text, err = expand(text)
+		if err != nil {
 			return err
 		}
 	case int64, float64, bool:
@@ -125,7 +126,8 @@ func (f *file) bindScalar(value any, to reflect.Value, tag reflect.StructTag) (e
 	case to.Kind() == reflect.Int:
 		result, err = parseInt(text, tag.Get("range"))
 	case to.Kind() == reflect.Bool:
-		if result, err = strconv.ParseBool(strings.TrimSpace(text)); err != nil {
+		result, err = strconv.ParseBool(strings.TrimSpace(text))
+		if err != nil {
 			err = errors.New("must be true or false")
 		}
 	default:

@@ -17,7 +17,8 @@ func DataDir(flag string) (string, error) {
 	dir := cmp.Or(flag, os.Getenv("WAVETRAIL_DATA"))
 	if dir == "" {
 		var err error
-		if dir, err = platformDataDir(runtime.GOOS, os.Getenv, os.Executable); err != nil {
+		dir, err = platformDataDir(runtime.GOOS, os.Getenv, os.Executable)
+		if err != nil {
 			return "", fmt.Errorf("cannot find a data folder; name one with --data: %w", err)
 		}
 	}

@@ -151,12 +151,14 @@ func (x *indexer) lineOf(n *unstable.Node) int {
 func (x *indexer) key(k key, n *unstable.Node, depth int) key {
 	for parts := n.Key(); len(x.problems) == 0 && parts.Next(); depth++ {
 		name, line := parts.Node().Data, x.lineOf(parts.Node())
-		if x.count++; x.count > MaxKeys {
+		x.count++
+		if x.count > MaxKeys {
 			x.problems = append(x.problems, problem{line, fmt.Sprintf("the file has more than %d keys", MaxKeys)})
 		} else if depth >= MaxDepth || len(name) > maxName {
 			x.problems = append(x.problems, problem{line, "this key is too long, or nested too deeply"})
 		}
-		if k = k.child(string(name)); !x.has(k) {
+		k = k.child(string(name))
+		if !x.has(k) {
 			x.lines[k] = line
 		}
 		if n.Kind == unstable.ArrayTable && parts.IsLast() {

@@ -147,7 +147,8 @@ func (f *file) validateMap(m *Map) {
 	case parseURL(strings.NewReplacer("{", "", "}", "").Replace(m.Basemap), "http", "https") != nil:
 	case strings.HasSuffix(lower, ".pmtiles") && !strings.Contains(lower, "://"):
 		var err error
-		if m.Basemap, err = f.resolve(m.Basemap); err != nil {
+		m.Basemap, err = f.resolve(m.Basemap)
+		if err != nil {
 			f.refuse("map.basemap", "%v", err)
 		}
 	default:

@@ -14,17 +14,20 @@ func (f *file) validateOperators(operators []Operator) {
 	for i := range operators {
 		k, o := key("operators").item(i), &operators[i]
 		err := callsign.CheckLogin(strings.TrimSpace(o.Callsign))
-		if o.Callsign = callsign.Base(o.Callsign); err != nil {
+		o.Callsign = callsign.Base(o.Callsign)
+		if err != nil {
 			f.refuse(k.child("callsign"), "%v", err)
 		} else if taken[o.Callsign] {
 			f.refuse(k.child("callsign"), "another operator has %s; list all of its devices there", o.Callsign)
 		}
 		taken[o.Callsign] = true
-		if o.User, err = name.Clean("user", o.User); err != nil {
+		o.User, err = name.Clean("user", o.User)
+		if err != nil {
 			f.refuse(k.child("user"), "%v", err)
 		}
 		for j, device := range o.Devices {
-			if o.Devices[j], err = name.Clean("device", device); err != nil {
+			o.Devices[j], err = name.Clean("device", device)
+			if err != nil {
 				f.refuse(k.child("devices").item(j), "%v", err)
 			}
 		}
@@ -52,7 +55,8 @@ func (f *file) validateAlerts(alerts []Alert) {
 	taken := map[string]bool{}
 	for i := range alerts {
 		k, a := key("alerts").item(i), &alerts[i]
-		if a.Name = cmp.Or(strings.TrimSpace(a.Name), fmt.Sprint("alert_", i)); taken[a.Name] {
+		a.Name = cmp.Or(strings.TrimSpace(a.Name), fmt.Sprint("alert_", i))
+		if taken[a.Name] {
 			f.refuse(k.child("name"), "another alert is named %.60q", a.Name)
 		}
 		taken[a.Name] = true

@@ -66,7 +66,7 @@ func (s *Service) follow(ctx context.Context, devices []storage.Device, reports 
 	return nil
 }
 
-// stays returns those around the times, and the one that ends the history if they are later.
+// stays returns a device's stays around the times, and its last stay if the times are after its history.
 func (s *Service) stays(ctx context.Context, d storage.Device, times []int64) (stays []stay, err error) {
 	around := storage.Range{From: min(times[0], d.Last) - 1, To: times[len(times)-1] + 1}
 	for found, err := range s.Timeline.Stays(ctx, []storage.Device{d}, around) {

@@ -61,7 +61,8 @@ func (s *Service) each(ctx context.Context, q Query, yield func(*Report) bool) e
 	}
 	calls := []string{callsign.Base(q.Call)}
 	if q.Call == "" {
-		if calls = atlas.Calls(func(o stations.Operator) bool { return o.Follows(q.User, q.Device) }); calls == nil {
+		calls = atlas.Calls(func(o stations.Operator) bool { return o.Follows(q.User, q.Device) })
+		if calls == nil {
 			return nil
 		}
 	}
@@ -98,7 +99,8 @@ func (r *Report) complete(atlas *stations.Atlas) {
 	if r.From == nil {
 		r.From = atlas.Sender(&r.Spot)
 	}
-	if r.To = atlas.Receiver(&r.Spot); r.From != nil && r.To != nil {
+	r.To = atlas.Receiver(&r.Spot)
+	if r.From != nil && r.To != nil {
 		r.Kilometers = new(math.Round(r.From.Kilometers(r.To)*10) / 10)
 		r.Bearing = new(math.Mod(math.Round(geo.Bearing(r.From.Point(), r.To.Point())*10)+3600, 3600) / 10)
 	}

@@ -40,7 +40,8 @@ func (r *Report) Path() orb.MultiLineString {
 			lines[len(lines)-1] = append(lines[len(lines)-1], orb.Point{edge, lat})
 			lines = append(lines, orb.LineString{{-edge, lat}})
 		}
-		lines[len(lines)-1], last = append(lines[len(lines)-1], next), next
+		lines[len(lines)-1] = append(lines[len(lines)-1], next)
+		last = next
 	}
 	return lines
 }

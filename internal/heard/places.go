@@ -93,7 +93,9 @@ func (p *OperatingPlace) takes(r *Report) bool {
 
 func (p *OperatingPlace) add(r *Report, within storage.Range) {
 	receiver := callsign.Node(r.Spot.Spotter)
-	p.End, p.Reports, p.receivers[receiver] = r.Spot.At, p.Reports+1, true
+	p.End = r.Spot.At
+	p.Reports++
+	p.receivers[receiver] = true
 	if band := r.Spot.Band(); band != "" && !slices.Contains(p.Bands, band) {
 		p.Bands = append(p.Bands, band)
 	}
@@ -109,7 +111,9 @@ func (p *OperatingPlace) add(r *Report, within storage.Range) {
 }
 
 func (p *OperatingPlace) finish() {
-	if p.Receivers, p.Seconds = len(p.receivers), p.stayed/1000; !p.Parked {
+	p.Receivers = len(p.receivers)
+	p.Seconds = p.stayed / 1000
+	if !p.Parked {
 		p.Seconds = p.End.Unix() - p.Start.Unix()
 	}
 	total := 0

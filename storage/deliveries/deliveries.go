@@ -21,8 +21,8 @@ const (
 )
 
 // Scope is the write scope of the queues. Whatever calls Enqueue writes in it
-// too, so that a queue is filled in the commit that gives the cause. Its value
-// is shared with the first release, which may run beside this one.
+// too, so that a message is queued in the same commit as what it reports.
+// Changing the value would let two releases on one database write out of order.
 const Scope = "spots"
 
 // Store is the delivery tables of a database.

@@ -159,7 +159,8 @@ func (c *queueChange) save(ctx context.Context, tx *storage.Tx) (err error) {
 			continue
 		}
 		if was.ID == 0 {
-			if was.ID, err = tx.NextIDs(ctx, "spot queues", 1); err != nil {
+			was.ID, err = tx.NextIDs(ctx, "spot queues", 1)
+			if err != nil {
 				return err
 			}
 		}

@@ -9,7 +9,8 @@ import (
 // QueueStates returns every queue that ever held a spot, by name, and how many
 // spots the global limit has evicted.
 func (s *Store) QueueStates(ctx context.Context) (states map[string]QueueState, evictions int64, err error) {
-	if states, err = queueStates(ctx, s.db.Read().NewSelect()); err != nil {
+	states, err = queueStates(ctx, s.db.Read().NewSelect())
+	if err != nil {
 		return nil, 0, err
 	}
 	err = eachRow(ctx, s.db.Read(), `SELECT value FROM counters WHERE name = ?`, []any{evictionCounter}, []any{&evictions}, func() {})

@@ -67,7 +67,8 @@ func insert(ctx context.Context, tx *storage.Tx, batch []Arrival) (ids []int64, 
 	keepNow := map[int64]bool{}
 	values := make([]any, 0, len(batch)*len(insertColumns))
 	for i, a := range batch {
-		if ids[i] = known[prints[i]]; ids[i] != 0 {
+		ids[i] = known[prints[i]]
+		if ids[i] != 0 {
 			if a.Keep {
 				keepNow[ids[i]] = true
 			}

@@ -3,6 +3,7 @@
 package live
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -22,8 +23,8 @@ const (
 	windowFrames = 4096
 	windowBytes  = 4 << 20
 	readPage     = 512
-	// gather lets a burst of commits share one read, and one write to each socket.
-	gather = 15 * time.Millisecond
+	// batchPause lets a burst of commits share one read, and one write to each socket.
+	batchPause = 15 * time.Millisecond
 )
 
 // ErrBehind ends a subscription whose next events are no longer kept.
@@ -35,16 +36,29 @@ type Frame struct {
 	Text []byte
 }
 
+// newFrame writes one object: the event's kind, its cursor, then the members of
+// its data. The members are copied as text, because decoding them would lose
+// their order and cost time for every spot and position.
 func newFrame(e storage.Event) *Frame {
 	kind, _ := json.Marshal(e.Kind) // a string always marshals
-	text := append(append(make([]byte, 0, len(e.Data)+64), `{"event":`...), kind...)
+	text := make([]byte, 0, len(e.Data)+64)
+	text = append(text, `{"event":`...)
+	text = append(text, kind...)
 	if e.ID != 0 {
-		text = strconv.AppendInt(append(text, `,"cursor":`...), e.ID, 10)
+		text = append(text, `,"cursor":`...)
+		text = strconv.AppendInt(text, e.ID, 10)
 	}
-	if len(e.Data) > len(`{}`) {
-		return &Frame{e, append(append(text, ','), e.Data[1:]...)}
+	if members := membersOf(e.Data); len(members) > 0 {
+		text = append(text, ',')
+		text = append(text, members...)
 	}
 	return &Frame{e, append(text, '}')}
+}
+
+// membersOf returns what is between the braces of a JSON object.
+func membersOf(object []byte) []byte {
+	members := bytes.TrimPrefix(bytes.TrimSpace(object), []byte("{"))
+	return bytes.TrimSuffix(members, []byte("}"))
 }
 
 // Hub follows the database's events while anyone is subscribed.
@@ -76,7 +90,7 @@ func (h *Hub) Run(ctx context.Context) {
 		}
 		for h.pull(ctx) {
 		}
-		time.Sleep(gather)
+		time.Sleep(batchPause)
 	}
 }
 
@@ -99,10 +113,15 @@ func (h *Hub) pull(ctx context.Context) bool {
 		return true
 	}
 	for _, e := range events {
-		h.window, h.head, h.bytes = append(h.window, newFrame(e)), e.ID, h.bytes+len(e.Data)
+		h.window = append(h.window, newFrame(e))
+		h.head = e.ID
+		h.bytes += len(e.Data)
 	}
 	for len(h.window) > windowFrames || h.bytes > windowBytes {
-		h.base, h.bytes, h.window = h.window[0].ID, h.bytes-len(h.window[0].Data), h.window[1:]
+		oldest := h.window[0]
+		h.base = oldest.ID
+		h.bytes -= len(oldest.Data)
+		h.window = h.window[1:]
 	}
 	for s := range h.subscribers {
 		s.wake()
@@ -162,7 +181,9 @@ func (h *Hub) Subscribe(ctx context.Context, cursor int64) (*Subscription, error
 		return nil, fault.New(fault.Retryable, "the server has its limit of %d sockets open", MaxSubscribers)
 	}
 	if len(h.subscribers) == 0 {
-		h.window, h.base, h.head, h.bytes = nil, newest, newest, 0
+		h.window = nil
+		h.bytes = 0
+		h.base, h.head = newest, newest
 	}
 	h.subscribers[s] = true
 	s.wake()
@@ -190,13 +211,17 @@ func (s *Subscription) Ready() <-chan struct{} { return s.ready }
 func (s *Subscription) Take(ctx context.Context) (frames []*Frame, err error) {
 	h := s.hub
 	h.mu.Lock()
-	window, base, notices := h.window, h.base, s.notices
+	window, base := h.window, h.base
+	notices := s.notices
 	s.notices = nil
 	h.mu.Unlock()
 
 	if s.Cursor >= base {
 		frames = window[sort.Search(len(window), func(i int) bool { return window[i].ID > s.Cursor }):]
-	} else if frames, err = s.catchUp(ctx, base); err != nil {
+	} else {
+		frames, err = s.catchUp(ctx, base)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if len(frames) > 0 {

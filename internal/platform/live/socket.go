@@ -60,30 +60,31 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, cursor int64, p Prot
 	defer subscription.Close()
 	s := &Socket{Subscription: subscription, conn: &corkedConn{}}
 	upgrader := websocket.Upgrader{HandshakeTimeout: writeWait, CheckOrigin: func(*http.Request) bool { return true }}
-	if s.ws, err = upgrader.Upgrade(corker{w, s.conn}, r, nil); err != nil {
+	s.ws, err = upgrader.Upgrade(corker{w, s.conn}, r, nil)
+	if err != nil {
 		return nil // the upgrader has answered
 	}
 	defer s.ws.Close()
 
 	code, reason := websocket.CloseTryAgainLater, "reconnect with your cursor"
-	switch err := s.converse(r.Context(), p); {
+	switch err := s.run(r.Context(), p); {
 	case errors.Is(err, fault.Unauthorized):
 		code, reason = websocket.ClosePolicyViolation, err.Error()
 	case errors.Is(err, errStopping):
 		code, reason = websocket.CloseGoingAway, err.Error()
 	}
 	if s.conn.uncork() == nil {
-		_ = s.ws.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), time.Now().Add(time.Second)) // a courtesy
+		_ = s.ws.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), time.Now().Add(time.Second)) // the socket closes even if this fails
 	}
 	return nil
 }
 
 var (
-	errStopping = errors.New("the server is stopping")
-	errDeaf     = errors.New("the client has closed, or answers no ping")
+	errStopping   = errors.New("the server is stopping")
+	errClientGone = errors.New("the client has closed, or answers no ping")
 )
 
-func (s *Socket) converse(ctx context.Context, p Protocol) error {
+func (s *Socket) run(ctx context.Context, p Protocol) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	messages := make(chan []byte)
@@ -103,12 +104,13 @@ func (s *Socket) converse(ctx context.Context, p Protocol) error {
 			return errStopping
 		case text, open := <-messages:
 			if !open {
-				return errDeaf
+				return errClientGone
 			}
 			s.conn.cork()
 			err = p.Message(ctx, s, text)
 		case <-beat.C:
-			if err = s.ws.WriteControl(websocket.PingMessage, nil, time.Now().Add(writeWait)); err == nil {
+			err = s.ws.WriteControl(websocket.PingMessage, nil, time.Now().Add(writeWait))
+			if err == nil {
 				err = p.Beat(ctx, s)
 			}
 		case <-s.Ready():
@@ -165,7 +167,8 @@ func (c *corkedConn) uncork() error {
 func (c *corkedConn) Write(p []byte) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.pending = append(c.pending, p...); c.corked && len(c.pending) < flushAt {
+	c.pending = append(c.pending, p...)
+	if c.corked && len(c.pending) < flushAt {
 		return len(p), c.failed
 	}
 	return len(p), c.flush()
@@ -176,11 +179,13 @@ func (c *corkedConn) SetWriteDeadline(time.Time) error { return nil }
 
 func (c *corkedConn) flush() error {
 	if len(c.pending) > 0 && c.failed == nil {
-		if c.failed = c.Conn.SetWriteDeadline(time.Now().Add(writeWait)); c.failed == nil {
+		c.failed = c.Conn.SetWriteDeadline(time.Now().Add(writeWait))
+		if c.failed == nil {
 			_, c.failed = c.Conn.Write(c.pending)
 		}
 	}
-	if c.pending = c.pending[:0]; cap(c.pending) > 2*flushAt {
+	c.pending = c.pending[:0]
+	if cap(c.pending) > 2*flushAt {
 		c.pending = nil
 	}
 	return c.failed

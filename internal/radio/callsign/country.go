@@ -35,7 +35,8 @@ func (c *Countries) Lookup(call string) (country *Country, away bool) {
 	if home == nil {
 		home = c.byPrefix(base)
 	}
-	if country = c.visited(parts, at); country == nil {
+	country = c.visited(parts, at)
+	if country == nil {
 		return home, false
 	}
 	return country, home == nil || *country != *home

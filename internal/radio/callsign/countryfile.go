@@ -28,7 +28,8 @@ func ParseCountries(data []byte) (*Countries, error) {
 			open, partOfAnother, err = parseCountry(line)
 		default:
 			aliases, last := strings.CutSuffix(line, ";")
-			if err = c.addAliases(aliases, open, partOfAnother); last {
+			err = c.addAliases(aliases, open, partOfAnother)
+			if last {
 				open = nil
 			}
 		}
@@ -82,7 +83,8 @@ func (c *Country) setPlace(north, west string) error {
 // addAliases lets a part of a country, such as Sicily, win over the whole.
 func (c *Countries) addAliases(line string, country *Country, partOfAnother bool) error {
 	for alias := range strings.SplitSeq(line, ",") {
-		if alias = strings.TrimSpace(alias); alias == "" {
+		alias = strings.TrimSpace(alias)
+		if alias == "" {
 			continue
 		}
 		table := c.prefixes
@@ -121,7 +123,8 @@ func (c *Country) with(overrides string) (*Country, error) {
 		case overrides[0] == '{':
 			err = own.setContinent(value)
 		}
-		if overrides = rest; err != nil {
+		overrides = rest
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -14,18 +14,21 @@ func ParseGrid(grid string) (lat, lon float64, ok bool) {
 	if len(grid) < 4 || len(grid) > 2*len(gridSteps) || len(grid)%2 != 0 {
 		return 0, 0, false
 	}
-	x, y, cells := 0, 0, 1
+	x, y := 0, 0
+	cells := 1
 	for pair, steps := range gridSteps[:len(grid)/2] {
 		east, north := gridDigit(grid[2*pair], pair), gridDigit(grid[2*pair+1], pair)
 		if east >= steps || north >= steps {
 			return 0, 0, false
 		}
-		x, y, cells = x*steps+east, y*steps+north, cells*steps
+		x = x*steps + east
+		y = y*steps + north
+		cells *= steps
 	}
 	return (float64(y)+0.5)*180/float64(cells) - 90, (float64(x)+0.5)*360/float64(cells) - 180, true
 }
 
-// gridDigit is beyond every step for a character of the wrong kind.
+// gridDigit returns a value too large for any pair if the character is of the wrong kind.
 func gridDigit(c byte, pair int) int {
 	if pair%2 == 1 {
 		return int(c - '0')

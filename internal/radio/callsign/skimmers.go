@@ -24,7 +24,8 @@ func (s *Skimmers) Lookup(spotter string) (grid string, exact bool) {
 		return "", false
 	}
 	node := Node(spotter)
-	if grid, exact = s.nodes[node]; exact {
+	grid, exact = s.nodes[node]
+	if exact {
 		return grid, true
 	}
 	owner, _, _ := strings.Cut(node, "-")

@@ -97,7 +97,8 @@ var errHugeArchive = fault.New(fault.TooLarge, "it unpacks to more than the limi
 
 func (b *bounded) Read(p []byte) (int, error) {
 	n, err := b.Reader.Read(p)
-	if b.left -= int64(n); b.left < 0 {
+	b.left -= int64(n)
+	if b.left < 0 {
 		return 0, errHugeArchive
 	}
 	return n, err
@@ -112,7 +113,8 @@ type zipFile struct {
 var errManyFiles = fault.New(fault.TooLarge, "it holds more than the limit of %d files", MaxArchiveFiles)
 
 func (z *zipFile) ReadAt(p []byte, offset int64) (int, error) {
-	if z.left -= int64(len(p)); z.left < 0 {
+	z.left -= int64(len(p))
+	if z.left < 0 {
 		return 0, errManyFiles
 	}
 	return z.File.ReadAt(p, offset)
@@ -185,7 +187,8 @@ func (a *ArchiveImport) readCSV(ctx context.Context, name string, r io.Reader) e
 		stopped = a.take(ctx, s)
 		return stopped
 	}, func(line int, err error) {
-		if a.Skipped++; len(a.Skips) < MaxListedSkips {
+		a.Skipped++
+		if len(a.Skips) < MaxListedSkips {
 			a.Skips = append(a.Skips, Skip{name, line, err.Error()})
 		}
 	})
@@ -209,7 +212,8 @@ func (a *ArchiveImport) take(ctx context.Context, s spot.Spot) error {
 	if len(a.batch) == 0 || a.batch[len(a.batch)-1].At.Unix()/60 != s.At.Unix()/60 {
 		a.minutes++
 	}
-	if a.batch = append(a.batch, s); len(a.batch) < maxBatch && a.minutes < maxBatchMinutes {
+	a.batch = append(a.batch, s)
+	if len(a.batch) < maxBatch && a.minutes < maxBatchMinutes {
 		return nil
 	}
 	return a.flush(ctx)

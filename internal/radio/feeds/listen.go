@@ -89,7 +89,8 @@ func (s *Service) Stations(ctx context.Context, q StationQuery) ([]*Station, err
 		if err != nil {
 			return nil, err
 		}
-		if searched++; searched > MaxSearched {
+		searched++
+		if searched > MaxSearched {
 			break
 		}
 		heard, band := &stored.Spot, stored.Spot.Band()

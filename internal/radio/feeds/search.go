@@ -44,7 +44,8 @@ func (s *Service) Recent(ctx context.Context, q spotstore.Query, filter string, 
 			names, _ := set.match(&stored.Spot)
 			found = append(found, Heard{stored, names, atlas.Sender(&stored.Spot), atlas.Receiver(&stored.Spot)})
 		}
-		if searched++; len(found) == limit || searched == MaxSearched {
+		searched++
+		if len(found) == limit || searched == MaxSearched {
 			break
 		}
 	}
@@ -88,11 +89,13 @@ func (s *Service) Preview(ctx context.Context, spec spot.FilterSpec) (Preview, e
 			return Preview{}, err
 		}
 		if filter.Match(&stored.Spot) {
-			if preview.Matched++; len(preview.Spots) < previewResults {
+			preview.Matched++
+			if len(preview.Spots) < previewResults {
 				preview.Spots = append(preview.Spots, stored.Spot)
 			}
 		}
-		if preview.Searched++; preview.Searched == previewSearched {
+		preview.Searched++
+		if preview.Searched == previewSearched {
 			break
 		}
 	}

@@ -100,7 +100,8 @@ func New(ctx context.Context, o Options) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.Filters, err = configuredFilters(o.Filters, o.Log); err != nil {
+	o.Filters, err = configuredFilters(o.Filters, o.Log)
+	if err != nil {
 		return nil, err
 	}
 	s := &Service{

@@ -77,7 +77,8 @@ func (t tally) summary() (count uint64, sum float64, quantiles map[float64]float
 	for q := range quantiles {
 		rank, seen := uint64(math.Ceil(q*float64(count))), uint64(0)
 		for _, value := range values {
-			if seen += t[value]; seen >= rank {
+			seen += t[value]
+			if seen >= rank {
 				quantiles[q] = float64(value)
 				break
 			}

@@ -12,7 +12,7 @@ var errUnwanted = errors.New("no longer wanted")
 type tasks map[any]func()
 
 // keep makes the running tasks the wanted ones. It stops before it starts, so
-// that a changed feed never overlaps its old self.
+// that a changed feed is never connected twice.
 func (t tasks) keep(ctx context.Context, wanted map[any]func(context.Context)) {
 	for key, stop := range t {
 		if wanted[key] == nil {

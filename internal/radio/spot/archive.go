@@ -46,7 +46,9 @@ func layoutOf(names []string) (l archiveLayout, ok bool) {
 func ReadArchive(r io.Reader, yield func(Spot) error, skip func(line int, err error)) error {
 	layout, _ := layoutOf(strings.Split(archiveHeader, ","))
 	layout.widths = append(layout.widths, earlyColumns)
-	in, recognised, skips := bufio.NewReaderSize(r, 64<<10), false, 0
+	in := bufio.NewReaderSize(r, 64<<10)
+	recognised := false
+	skips := 0
 	for number := 1; ; number++ {
 		line, ended, err := readLine(in, recognised)
 		if err == io.EOF && !recognised {
@@ -62,7 +64,8 @@ func ReadArchive(r io.Reader, yield func(Spot) error, skip func(line int, err er
 				continue
 			}
 			var s Spot
-			if s, err = layout.read(cells, ended); err == nil {
+			s, err = layout.read(cells, ended)
+			if err == nil {
 				recognised = true
 				if err := yield(s); err != nil {
 					return err
@@ -74,19 +77,21 @@ func ReadArchive(r io.Reader, yield func(Spot) error, skip func(line int, err er
 				continue
 			}
 		}
-		if skips++; !recognised && skips > maxOpeningSkips {
+		skips++
+		if !recognised && skips > maxOpeningSkips {
 			return ErrNotArchive
 		}
 		skip(number, err)
 	}
 }
 
-// readLine says whether the line had its end. It reads past a huge line only if patient.
-func readLine(in *bufio.Reader, patient bool) (line []byte, ended bool, err error) {
+// readLine says whether the line had its end. A line that overflows the buffer
+// is skipped if skipHuge is set, and otherwise shows that this is no archive.
+func readLine(in *bufio.Reader, skipHuge bool) (line []byte, ended bool, err error) {
 	line, err = in.ReadSlice('\n')
 	long := len(line) > MaxLine
 	for err == bufio.ErrBufferFull {
-		if !patient {
+		if !skipHuge {
 			return nil, false, ErrNotArchive
 		}
 		_, err = in.ReadSlice('\n')
@@ -131,20 +136,25 @@ func (l *archiveLayout) read(cells []string, ended bool) (s Spot, err error) {
 	var rest string
 	var ok bool
 	node := strings.TrimRight(strings.ReplaceAll(cell(l.spotter), " ", "-"), "-#")
-	if s.Spotter, rest, ok = cutCall(node + "-#"); !ok || rest != "" {
+	s.Spotter, rest, ok = cutCall(node + "-#")
+	if !ok || rest != "" {
 		return s, fmt.Errorf("the spotter %.40q is not a callsign", cell(l.spotter))
 	}
-	if s.DXCall, rest, ok = cutCall(cell(l.dx)); !ok || rest != "" {
+	s.DXCall, rest, ok = cutCall(cell(l.dx))
+	if !ok || rest != "" {
 		return s, fmt.Errorf("the spotted call %.40q is not a callsign", cell(l.dx))
 	}
-	if s.FrequencyKHz, ok = parseKHz(cell(l.khz)); !ok {
+	s.FrequencyKHz, ok = parseKHz(cell(l.khz))
+	if !ok {
 		return s, fmt.Errorf("the frequency %.40q is not a number of kHz", cell(l.khz))
 	}
-	if s.At, err = time.Parse(time.DateTime, strings.TrimSuffix(cell(l.date), "+00")); err != nil || s.At.Unix() <= 0 {
+	s.At, err = time.Parse(time.DateTime, strings.TrimSuffix(cell(l.date), "+00"))
+	if err != nil || s.At.Unix() <= 0 {
 		return s, fmt.Errorf("the date %.40q is not in the form 2026-03-14 09:36:00", cell(l.date))
 	}
 	s.At = s.At.Truncate(time.Second)
-	if s.SNR, ok = readNumber(cell(l.db)); !ok {
+	s.SNR, ok = readNumber(cell(l.db))
+	if !ok {
 		return s, fmt.Errorf("the strength %.40q is not a whole number of dB", cell(l.db))
 	}
 	speed, ok := readNumber(cell(l.speed))

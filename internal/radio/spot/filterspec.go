@@ -102,8 +102,8 @@ func (f FilterSpec) Validate() error {
 	return nil
 }
 
-// WhyNeverMatches returns why a valid filter, or a band of it, can never match. That is no
-// fault in a config file, as rbn-parser allows it.
+// WhyNeverMatches returns why a valid filter, or a band of it, can never match.
+// A config file may hold such a filter, because rbn-parser allows it.
 func (f FilterSpec) WhyNeverMatches() error {
 	var known []string
 	for _, band := range bands {

@@ -62,7 +62,8 @@ func afterLead(text string) (string, bool) {
 	text = skipSpaces(text)
 	if !hasLead(text) {
 		prompt, rest, _ := strings.Cut(text, ">")
-		if text = skipSpaces(rest); strings.ContainsAny(prompt, "<:") || !hasLead(text) {
+		text = skipSpaces(rest)
+		if strings.ContainsAny(prompt, "<:") || !hasLead(text) {
 			return "", false
 		}
 	}
@@ -86,15 +87,18 @@ func holdsSpot(body string) bool {
 // space after it.
 func (s *Spot) readHead(text string) (rest string, err error) {
 	var ok bool
-	if s.Spotter, rest, ok = cutCall(text); !ok {
+	s.Spotter, rest, ok = cutCall(text)
+	if !ok {
 		word, _ := nextWord(text)
 		return "", fmt.Errorf("the spotter %q is not a callsign", word)
 	}
 	word, text := nextWord(strings.TrimPrefix(skipSpaces(rest), ":"))
-	if s.FrequencyKHz, ok = parseKHz(word); !ok {
+	s.FrequencyKHz, ok = parseKHz(word)
+	if !ok {
 		return "", fmt.Errorf("the frequency %q is not a number of kHz", word)
 	}
-	if s.DXCall, rest, ok = cutCall(text); !ok || rest != "" && rest[0] != ' ' {
+	s.DXCall, rest, ok = cutCall(text)
+	if !ok || rest != "" && rest[0] != ' ' {
 		word, _ := nextWord(text)
 		return "", fmt.Errorf("the spotted call %q is not a callsign", word)
 	}

@@ -18,7 +18,7 @@ func (q *Queue) Len() int64 { return q.Next - q.First }
 
 // Queues applies the limits across all filters.
 type Queues struct {
-	List      []*Queue // in filter order, which settles ties
+	List      []*Queue // in filter order, which breaks ties
 	MaxBytes  int64
 	Evictions int64 // made for the sake of MaxBytes
 	// Sizes returns the sizes of one or more stored spots of List[index], from
@@ -93,7 +93,8 @@ func (qs *Queues) evict(index int) (err error) {
 	if len(q.added) > 0 && q.Len() == int64(len(q.added)) {
 		sizes = &q.added
 	} else if len(q.oldest) == 0 {
-		if q.oldest, err = qs.Sizes(index); err != nil {
+		q.oldest, err = qs.Sizes(index)
+		if err != nil {
 			return err
 		}
 	}

@@ -31,7 +31,8 @@ func (s *Spot) readReport(body string) (comment string) {
 	}
 	for {
 		var word string
-		if word, rest = nextWord(rest); word == "" {
+		word, rest = nextWord(rest)
+		if word == "" {
 			break
 		}
 		if isDigit(word[0]) {

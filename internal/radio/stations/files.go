@@ -108,7 +108,8 @@ func (s *Service) Upload(ctx context.Context, name string, r io.Reader) error {
 		}
 		f.busy.Lock()
 		defer f.busy.Unlock()
-		if err = s.store(ctx, f, data, label{Source: fromUpload, Updated: time.Now()}); err == nil {
+		err = s.store(ctx, f, data, label{Source: fromUpload, Updated: time.Now()})
+		if err == nil {
 			s.report(ctx, f, nil)
 		}
 		return err

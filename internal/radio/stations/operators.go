@@ -96,7 +96,8 @@ func (o *Operator) clean() (err error) {
 		return fault.New(fault.Invalid, "a callsign follows at most %d devices; list none to follow all", MaxLinkedDevices)
 	}
 	for i := range o.Devices {
-		if o.Devices[i], err = name.Clean("device", o.Devices[i]); err != nil {
+		o.Devices[i], err = name.Clean("device", o.Devices[i])
+		if err != nil {
 			return err
 		}
 	}
