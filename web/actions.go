@@ -26,7 +26,7 @@ type action struct {
 
 	confirm      string // a question to ask first; the button's children explain it
 	confirmLabel string
-	done         string // shown after success
+	done         string // shown after success; after an upload, the file's name goes before it
 	keepOpen     bool   // the form's dialog stays open after success
 	newSession   bool   // the call replaces the session's cookie
 	hook         string // the name that a script gave to defineHook

@@ -13,6 +13,7 @@ import (
 	"cmp"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 )
 
 var unitLabels = map[string]string{"kmh": "km/h", "ms": "m/s", "mh": "m/h", "m": "metres", "ft": "feet"}
@@ -46,27 +47,40 @@ func importPage(v view) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<section id=\"step-choose\" tabindex=\"-1\"><div class=\"drop-zone\"><h2>Drop a card or track files here</h2><p class=\"hint\">CSV from any logger, GPX, NMEA, GeoJSON, Google Timeline or OwnTracks, also in zip or gzip.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<section id=\"step-choose\" tabindex=\"-1\"><div class=\"drop-zone\"><h2>Drop a card or track files here</h2><p class=\"hint\">")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			var templ_7745c5c3_Var3 string
+			templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(formats.ReadableTitles())
+			if templ_7745c5c3_Err != nil {
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 17, Col: 46}
+			}
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, ".</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			if v.Radio {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<p class=\"hint\">For past spots, a daily archive of the Reverse Beacon Network.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"hint\">For past spots, a daily archive of the Reverse Beacon Network.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div class=\"actions\"><button id=\"choose-files\" class=\"primary\" type=\"button\">Choose files</button> <button id=\"choose-folder\" type=\"button\">Choose a folder</button></div>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<div class=\"actions\"><button id=\"choose-files\" class=\"primary\" type=\"button\">Choose files</button> <button id=\"choose-folder\" type=\"button\">Choose a folder</button></div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			if v.built {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<p class=\"hint\">You see a preview first. Nothing is uploaded until you confirm.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<p class=\"hint\">You see a preview first. Nothing is uploaded until you confirm.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<input id=\"files\" type=\"file\" multiple hidden> <input id=\"folder\" type=\"file\" webkitdirectory hidden></div></section><section id=\"step-work\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"work-title\" role=\"status\"></h2><progress id=\"work-progress\" aria-labelledby=\"work-title\"></progress><p id=\"work-detail\" class=\"hint\"></p><div class=\"actions\"><button id=\"work-cancel\" type=\"button\">Cancel</button></div></section>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<input id=\"files\" type=\"file\" multiple hidden> <input id=\"folder\" type=\"file\" webkitdirectory hidden></div></section><section id=\"step-work\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"work-title\" role=\"status\"></h2><progress id=\"work-progress\" aria-labelledby=\"work-title\"></progress><p id=\"work-detail\" class=\"hint\"></p><div class=\"actions\"><button id=\"work-cancel\" type=\"button\">Cancel</button></div></section>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -74,7 +88,7 @@ func importPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<section id=\"step-result\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"result-title\"></h2><dl class=\"stats\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<section id=\"step-result\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"result-title\"></h2><dl class=\"stats\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -90,7 +104,7 @@ func importPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "</dl><div id=\"result-notes\" class=\"stack\"></div><div class=\"actions\"><a id=\"result-link\" class=\"button primary\">See it in History</a> <button id=\"import-more\" type=\"button\">Import more</button></div></section>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "</dl><div id=\"result-notes\" class=\"stack\"></div><div class=\"actions\"><a id=\"result-link\" class=\"button primary\">See it in History</a> <button id=\"import-more\" type=\"button\">Import more</button></div></section>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -102,7 +116,7 @@ func importPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<datalist id=\"device-names\"></datalist> <datalist id=\"zone-names\"></datalist>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<datalist id=\"device-names\"></datalist> <datalist id=\"zone-names\"></datalist>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -133,12 +147,12 @@ func importPreview(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<div id=\"step-preview\" class=\"preview\" tabindex=\"-1\" hidden><section class=\"stack\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<div id=\"step-preview\" class=\"preview\" tabindex=\"-1\" hidden><section class=\"stack\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		if v.built {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<header class=\"heading\"><h2>Preview</h2><span class=\"hint\">Nothing has been uploaded</span></header><dl class=\"stats\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<header class=\"heading\"><h2>Preview</h2><span class=\"hint\">Nothing has been uploaded</span></header><dl class=\"stats\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -154,30 +168,30 @@ func importPreview(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "</dl><p id=\"preview-span\" class=\"hint\"></p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "</dl><p id=\"preview-span\" class=\"hint\"></p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<h2>Ready to upload</h2><p class=\"hint\">The files are sent as they are and read on the server. An import can be undone.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<h2>Ready to upload</h2><p class=\"hint\">The files are sent as they are and read on the server. An import can be undone.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<div id=\"questions\" class=\"stack\"></div></section><details id=\"preview-files\" open><summary>Files <span id=\"file-count\" class=\"hint\"></span></summary><ul id=\"file-list\" class=\"checklist\"></ul></details> <details id=\"preview-days\" hidden><summary>Days <span id=\"day-count\" class=\"hint\"></span></summary><div class=\"actions\"><button id=\"all-days\" class=\"quiet\" type=\"button\">Keep all</button> <button id=\"no-days\" class=\"quiet\" type=\"button\">Leave all out</button></div><ul id=\"day-list\" class=\"checklist\"></ul></details> <details id=\"preview-skips\" open hidden><summary>Skipped rows <span id=\"skip-count\" class=\"hint\"></span></summary><div id=\"skip-list\"></div></details> <details id=\"preview-options\"><summary>How to read the files <span id=\"option-summary\" class=\"hint\"></span></summary><form id=\"options\" class=\"stack\" data-meanings=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<div id=\"questions\" class=\"stack\"></div></section><details id=\"preview-files\" open><summary>Files <span id=\"file-count\" class=\"hint\"></span></summary><ul id=\"file-list\" class=\"checklist\"></ul></details> <details id=\"preview-days\" hidden><summary>Days <span id=\"day-count\" class=\"hint\"></span></summary><div class=\"actions\"><button id=\"all-days\" class=\"quiet\" type=\"button\">Keep all</button> <button id=\"no-days\" class=\"quiet\" type=\"button\">Leave all out</button></div><ul id=\"day-list\" class=\"checklist\"></ul></details> <details id=\"preview-skips\" open hidden><summary>Skipped rows <span id=\"skip-count\" class=\"hint\"></span></summary><div id=\"skip-list\"></div></details> <details id=\"preview-options\"><summary>How to read the files <span id=\"option-summary\" class=\"hint\"></span></summary><form id=\"options\" class=\"stack\" data-meanings=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		var templ_7745c5c3_Var4 string
-		templ_7745c5c3_Var4, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(trackfile.Meanings)).Resolve(ctx)
+		var templ_7745c5c3_Var5 string
+		templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(trackfile.Meanings)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 93, Col: 88}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 94, Col: 88}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var4)
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "\"><label>Zone of times that name none <input name=\"timezone\" list=\"zone-names\" placeholder=\"UTC\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Dates such as 03/04/2025 <select id=\"date-order\" name=\"date_order\"><option value=\"\">Ask if unclear</option> <option value=\"dmy\">Day first</option> <option value=\"mdy\">Month first</option> <option value=\"ymd\">Year first</option></select></label><div class=\"fields\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\"><label>Zone of times that name none <input name=\"timezone\" list=\"zone-names\" placeholder=\"UTC\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Dates such as 03/04/2025 <select id=\"date-order\" name=\"date_order\"><option value=\"\">Ask if unclear</option> <option value=\"dmy\">Day first</option> <option value=\"mdy\">Month first</option> <option value=\"ymd\">Year first</option></select></label><div class=\"fields\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -189,7 +203,7 @@ func importPreview(v view) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "</div><label class=\"check\"><input name=\"fix_rollover\" type=\"checkbox\"> Correct a GPS week rollover</label><p class=\"hint\">These choices are remembered for the device.</p><div class=\"actions\"><button id=\"forget-columns\" type=\"button\" hidden>Forget the column mapping</button></div></form></details><form id=\"confirm\" class=\"confirm stack\"><p id=\"confirm-error\" class=\"note bad\" role=\"alert\" hidden></p><label>Device <input id=\"device\" list=\"device-names\" placeholder=\"Pick one, or name a new one\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"actions\"><button id=\"confirm-import\" class=\"primary\" type=\"submit\">Import</button> <button id=\"discard\" type=\"button\">Discard</button></div></form></div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "</div><label class=\"check\"><input name=\"fix_rollover\" type=\"checkbox\"> Correct a GPS week rollover</label><p class=\"hint\">These choices are remembered for the device.</p><div class=\"actions\"><button id=\"forget-columns\" type=\"button\" hidden>Forget the column mapping</button></div></form></details><form id=\"confirm\" class=\"confirm stack\"><p id=\"confirm-error\" class=\"note bad\" role=\"alert\" hidden></p><label>Device <input id=\"device\" list=\"device-names\" placeholder=\"Pick one, or name a new one\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"actions\"><button id=\"confirm-import\" class=\"primary\" type=\"submit\">Import</button> <button id=\"discard\" type=\"button\">Discard</button></div></form></div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -214,17 +228,17 @@ func importArchive(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "<section id=\"step-archive\" tabindex=\"-1\" hidden><form id=\"archive-form\" class=\"stack\"><div><h2>Spots of the Reverse Beacon Network</h2><p id=\"archive-files\" class=\"hint\"></p></div><div class=\"stack\" role=\"radiogroup\" aria-label=\"Whose spots to keep\"><label class=\"check\"><input id=\"keep-linked\" type=\"radio\" name=\"keep\" value=\"linked\"> Linked callsigns <span id=\"archive-linked\" class=\"hint\"></span></label> <label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"named\"> These calls <input name=\"calls\" aria-label=\"Calls to keep\" placeholder=\"K1ZZQ, DL9ZZQ\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> ")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<section id=\"step-archive\" tabindex=\"-1\" hidden><form id=\"archive-form\" class=\"stack\"><div><h2>Spots of the Reverse Beacon Network</h2><p id=\"archive-files\" class=\"hint\"></p></div><div class=\"stack\" role=\"radiogroup\" aria-label=\"Whose spots to keep\"><label class=\"check\"><input id=\"keep-linked\" type=\"radio\" name=\"keep\" value=\"linked\"> Linked callsigns <span id=\"archive-linked\" class=\"hint\"></span></label> <label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"named\"> These calls <input name=\"calls\" aria-label=\"Calls to keep\" placeholder=\"K1ZZQ, DL9ZZQ\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> ")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		if v.Admin {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"all\"> Every call <span class=\"hint\">a day can hold millions</span></label>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "<label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"all\"> Every call <span class=\"hint\">a day can hold millions</span></label>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "</div><p class=\"hint\">The files are read on the server. Their spots are kept for good, and one that is already there is stored once.</p><p id=\"archive-error\" class=\"note bad\" role=\"alert\" hidden></p><div class=\"actions\"><button id=\"archive-import\" class=\"primary\" type=\"submit\">Import the spots</button> <button id=\"archive-discard\" type=\"button\">Discard</button></div></form></section><section id=\"step-archived\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"archive-title\"></h2><dl class=\"stats\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</div><p class=\"hint\">The files are read on the server. Their spots are kept for good, and one that is already there is stored once.</p><p id=\"archive-error\" class=\"note bad\" role=\"alert\" hidden></p><div class=\"actions\"><button id=\"archive-import\" class=\"primary\" type=\"submit\">Import the spots</button> <button id=\"archive-discard\" type=\"button\">Discard</button></div></form></section><section id=\"step-archived\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"archive-title\"></h2><dl class=\"stats\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -244,7 +258,7 @@ func importArchive(v view) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</dl><div id=\"archive-notes\" class=\"stack\"></div><div class=\"actions\"><a id=\"archive-link\" class=\"button primary\">See them on the Radio page</a> <button id=\"archive-more\" type=\"button\">Import more</button></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "</dl><div id=\"archive-notes\" class=\"stack\"></div><div class=\"actions\"><a id=\"archive-link\" class=\"button primary\">See them on the Radio page</a> <button id=\"archive-more\" type=\"button\">Import more</button></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -269,69 +283,69 @@ func unitChoice(name, label string, units []string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "<label>")
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		var templ_7745c5c3_Var7 string
-		templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(label)
-		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 164, Col: 9}
-		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, " <select name=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "<label>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var8 string
-		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
+		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(label)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 165, Col: 21}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 165, Col: 9}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "\"><option value=\"\">As the file says</option> ")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, " <select name=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var9 string
+		templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 166, Col: 21}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 23, "\"><option value=\"\">As the file says</option> ")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		for _, unit := range units {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 23, "<option value=\"")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			var templ_7745c5c3_Var9 string
-			templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(unit).Resolve(ctx)
-			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 168, Col: 24}
-			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 24, "\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 24, "<option value=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var10 string
-			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(cmp.Or(unitLabels[unit], unit))
+			templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(unit).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 168, Col: 59}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 169, Col: 24}
 			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 25, "</option>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 25, "\">")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			var templ_7745c5c3_Var11 string
+			templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(cmp.Or(unitLabels[unit], unit))
+			if templ_7745c5c3_Err != nil {
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 169, Col: 59}
+			}
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 26, "</option>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 26, "</select></label>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 27, "</select></label>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

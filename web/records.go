@@ -16,6 +16,10 @@ const apiPath = "/api/v1/"
 // calls the route's own handler, so a page can show only what the API would.
 // On a failure it returns the zero value, and fails what is being rendered.
 func get[T any](v view, path string) (record T) {
+	if v.public() {
+		v.fail(fault.New(fault.Internal, "a public page cannot read %s: its viewer need not be a member", path))
+		return record
+	}
 	r, err := http.NewRequestWithContext(v.ctx, http.MethodGet, apiPath+path, nil)
 	if err != nil {
 		v.fail(err)

@@ -2,7 +2,7 @@
 
 import { ApiError, BULK_TIMEOUT_MS, ifMatch, replaceSession, request } from "./api.js";
 import { confirmLoss, describe, showError, toast } from "./dialogs.js";
-import { say } from "./dom.js";
+import { h, say } from "./dom.js";
 import { readForm } from "./forms.js";
 import { fetchFragment, refreshLists } from "./lists.js";
 
@@ -27,15 +27,13 @@ async function openFragment(url) {
   dialog.showModal();
 }
 
-/** @returns {Promise<File | undefined>} */
-function pickFile() {
-  const input = document.createElement("input");
-  input.type = "file";
+/** @param {(file: File) => unknown} picked is not called if the viewer cancels */
+function pickFile(picked) {
+  document.getElementById("file-picker")?.remove();
+  const input = h("input", { id: "file-picker", type: "file", hidden: true });
+  document.body.append(input);
+  input.onchange = () => input.files?.[0] && picked(input.files[0]);
   input.click();
-  return new Promise((resolve) => {
-    input.onchange = () => resolve(input.files?.[0]);
-    input.oncancel = () => resolve(undefined);
-  });
 }
 
 /**
@@ -59,8 +57,11 @@ async function callApi({ call = "", version, newSession }, body) {
   }
 }
 
-/** @param {HTMLElement} control a button or a form */
-async function perform(control) {
+/**
+ * @param {HTMLElement} control a button or a form
+ * @param {File} [file] to upload
+ */
+async function perform(control, file) {
   const action = { ...control.dataset }; // a refresh must not change what is being confirmed
   const hook = hooks.get(action.hook);
   if (action.dialog) return openFragment(action.dialog);
@@ -69,19 +70,15 @@ async function perform(control) {
     const paragraphs = [...(control.nextElementSibling?.children ?? [])].map((p) => p.textContent ?? "");
     if (!(await confirmLoss(action.confirm, action.confirmLabel ?? "", ...paragraphs))) return;
   }
-  let body = control instanceof HTMLFormElement ? readForm(control) : action.body && JSON.parse(action.body);
-  if ("upload" in action) {
-    body = await pickFile();
-    if (!body) return;
-  }
-  await hook?.before?.(body);
+  const values = control instanceof HTMLFormElement ? readForm(control) : action.body && JSON.parse(action.body);
+  await hook?.before?.(values);
   try {
-    const answer = action.call ? await callApi(action, body) : null;
+    const answer = action.call ? await callApi(action, file ?? values) : null;
     if (control instanceof HTMLFormElement) {
       control.reset();
       if (!("keepOpen" in action)) control.closest("dialog")?.close();
     }
-    if (action.done) toast(action.done);
+    if (action.done) toast(file ? `${file.name} ${action.done}` : action.done);
     await hook?.after?.(answer, control);
   } finally {
     // Also after a failure, whose cause may be a list that is out of date.
@@ -92,15 +89,16 @@ async function perform(control) {
 /**
  * Performs an action once at a time. A failure shows in the form that the control belongs to, or else as a toast.
  * @param {HTMLElement} control
+ * @param {File} [file]
  */
-async function run(control) {
+async function run(control, file) {
   const button = control.querySelector('[type="submit"]') ?? control;
   const alert = control.closest("form")?.querySelector('[role="alert"]');
   if (button.ariaBusy) return;
   button.ariaBusy = "true";
   if (alert instanceof HTMLElement) say(alert, "");
   try {
-    await perform(control);
+    await perform(control, file);
   } catch (error) {
     if (alert instanceof HTMLElement && alert.isConnected) say(alert, describe(error));
     else showError(error);
@@ -112,6 +110,7 @@ document.addEventListener("click", ({ target }) => {
   const button = target instanceof Element && target.closest("button");
   if (!button) return;
   if (button.matches("[data-close]")) button.closest("dialog")?.close();
+  else if (button.matches("[data-upload]")) pickFile((file) => run(button, file));
   else if (button.matches("[data-call], [data-dialog], [data-more], [data-hook]")) run(button);
 });
 

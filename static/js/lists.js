@@ -21,8 +21,8 @@ const findAll = (root, selector) => [.../** @type {NodeListOf<HTMLElement>} */ (
  * @param {ParentNode} root
  */
 function localize(root) {
-  for (const element of findAll(root, "[data-format]")) {
-    const formatter = Reflect.get(format, element.dataset.format ?? "");
+  for (const element of findAll(root, "[data-local]")) {
+    const formatter = Reflect.get(format, element.dataset.local ?? "");
     element.textContent = formatter(...JSON.parse(element.dataset.args ?? ""));
   }
   for (const anchor of findAll(root, "a[data-days]")) {

@@ -27,6 +27,13 @@ async function checkViewer() {
   }
 }
 
+/** @param {unknown} error */
+function loadFailed(error) {
+  showError(error);
+  // The viewer may have lost a right after the page was rendered and before its socket opened.
+  if (error instanceof ApiError && error.status === 403) checkViewer();
+}
+
 /**
  * Keeps a page current for as long as it is open. `load` fetches the page's
  * state whenever the socket opens; frames wait until it is done and may repeat
@@ -44,7 +51,7 @@ export function follow(load, handlers) {
 
   function reload() {
     loaded = true;
-    turn = turn.then(load).then(() => {}, showError);
+    turn = turn.then(load).then(() => {}, loadFailed);
   }
 
   /** @param {{event: string, cursor: number}} frame */

@@ -172,7 +172,7 @@ func TestAMemberSeesWhatIsSharedAndNoAdminControls(t *testing.T) {
 	ada.click("#account-list button", "Make member")
 	ben.until("a member's page", `document.querySelector("#no-devices:not([hidden])") && !document.getElementById("accounts")`)
 
-	ben.allow("status of 401")
+	ben.allow("status of 401|HTTP Authentication failed") // the second if the socket is still opening
 	ada.click("#account-list button", "Remove")
 	ada.click("dialog button", "Remove account")
 	ben.see("#login-form", "")

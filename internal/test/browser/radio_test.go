@@ -239,13 +239,13 @@ func TestSettingsShowAnAlertsQueueAndTakeAStationFile(t *testing.T) {
 	p.click("#alert-add", "")
 	p.fill("#alert-form [name=name]", "phone")
 	p.fill("#alert-form [name=url]", down.URL+"/secret-topic")
-	p.click("#alert-save", "")
+	p.click("#alert-form button", "Save")
 	p.see("#alert-list", "Nothing sent yet")
 	p.gone("#alerts", "secret-topic")
 
 	list := testbed.WriteFile(t, t.TempDir(), "nodes.txt", skimmerList+"ZZ6NEW\tJO62qm\n")
 	p.click(`[aria-label="Upload Skimmer list"]`, "")
-	p.do(chromedp.SetUploadFiles("#station-upload", []string{list}))
+	p.do(chromedp.SetUploadFiles("#file-picker", []string{list}))
 	p.see("#station-list", "3 entries")
 	p.see("#toasts", filepath.Base(list))
 

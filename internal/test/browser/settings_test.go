@@ -19,6 +19,7 @@ func TestACallsignStartsAFeed(t *testing.T) {
 	p.fill(`#feed-form [name="host"]`, "127.0.0.1")
 	p.fill(`#feed-form [name="port"]`, strconv.Itoa(r.Port()))
 	p.click("#save-feed", "")
+	p.until("the focus to stay in the section", `document.activeElement.id === "add-feed"`)
 	p.see("#feed-list", "Connected")
 	p.see("#feed-list", "ZZ1ME at "+r.Addr())
 

@@ -4,6 +4,7 @@
 import { defineHook } from "../actions.js";
 import { get } from "../api.js";
 import { byId, field } from "../dom.js";
+import { refreshLists } from "../lists.js";
 import { isFormOf } from "../radio/records.js";
 
 /**
@@ -35,6 +36,8 @@ defineHook("add-feed", {
     tidyFeed(feed);
     feed.name = await freeFeedName(feed.name.trim(), feed.host);
   },
+  // The form for the first feed gives way to this button.
+  after: () => refreshLists().then(() => byId("add-feed").focus()),
 });
 
 defineHook("add-operator", {
