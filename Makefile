@@ -17,6 +17,7 @@ CONCURRENT := ./storage ./storage/pointer ./storage/deliveries ./storage/spotsto
 	./internal/radio/alerts ./internal/radio/feeds ./internal/radio/source/... ./internal/tracks/imports ./api/compat/...
 
 PACKAGES ?= ./...
+PROGRAM_PACKAGES = $(shell go list -deps . | grep /wavetrail/wavetrail/ | paste -sd, -)
 COVERAGE := $(CURDIR)/bin/cover
 FUZZTIME ?= 2m
 
@@ -58,8 +59,8 @@ cover: assets
 	rm -rf $(COVERAGE)
 	mkdir -p $(COVERAGE)/counters
 	go build -cover -o $(COVERAGE)/wavetrail .
-	WAVETRAIL=$(COVERAGE)/wavetrail WAVETRAIL_COVER=$(COVERAGE)/counters \
-		go test -coverpkg=./... $(PACKAGES) -args -test.gocoverdir=$(COVERAGE)/counters
+	@WAVETRAIL=$(COVERAGE)/wavetrail WAVETRAIL_COVER=$(COVERAGE)/counters \
+		go test -coverpkg=$(PROGRAM_PACKAGES) $(PACKAGES) -args -test.gocoverdir=$(COVERAGE)/counters
 	go tool covdata percent -i=$(COVERAGE)/counters
 	go tool covdata textfmt -i=$(COVERAGE)/counters -o $(COVERAGE)/profile
 	go tool cover -html=$(COVERAGE)/profile -o $(COVERAGE)/index.html
