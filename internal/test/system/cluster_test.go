@@ -178,6 +178,7 @@ func TestThreeInstancesSurviveAKillAndADatabaseRestart(t *testing.T) {
 }
 
 func TestSessionsFiltersAndRevocationsApplyOnEveryInstance(t *testing.T) {
+	t.Parallel()
 	config := clusterConfig(t, testbed.Database(t)) + "[storage]\n"
 	a, b := testbed.Serve(t, testbed.Options{Config: config}), testbed.Serve(t, testbed.Options{Config: config})
 	cookie, _, _ := strings.Cut(a.Do("POST", "/api/v1/accounts", `{"name":"ada","password":"correct horse"}`).Header.Get("Set-Cookie"), ";")
@@ -192,6 +193,7 @@ func TestSessionsFiltersAndRevocationsApplyOnEveryInstance(t *testing.T) {
 }
 
 func TestAnInstallationMovesToPostgresAndBack(t *testing.T) {
+	t.Parallel()
 	testbed.NeedSQLite(t)
 	dir, first := t.TempDir(), testbed.Serve(t, testbed.Options{})
 	first.OK("POST", "/api/v1/imports?device=car&wait=1", testbed.Card(0, 3000))

@@ -176,7 +176,7 @@ func TestSIGTERMDrainsAndClosesCleanly(t *testing.T) {
 
 // No clock is read: the posts are shown to be acknowledged while the import or the export is unfinished.
 func TestLongWorkDoesNotBlockLiveWrites(t *testing.T) {
-	const rows = 1_000_000
+	const rows = 500_000 // about 60 batches
 	s := testbed.Serve(t, testbed.Options{})
 	shell := testbed.Command(t, "import", "--data", s.Data, "--device", "car", testbed.WriteFile(t, t.TempDir(), "track.csv", testbed.Card(0, rows)))
 	if err := shell.Start(); err != nil {

@@ -35,6 +35,7 @@ func exportCSV(t *testing.T, data string, flags ...string) string {
 }
 
 func TestADamagedCardImportsAndComesBackByteForByte(t *testing.T) {
+	t.Parallel()
 	card, data := t.TempDir(), t.TempDir()
 	for name, content := range map[string]string{
 		"track.csv":      testbed.Card(0, 10) + "2025-06-15T14:00:10Z,47.101800,8.0",
@@ -72,6 +73,7 @@ func TestADamagedCardImportsAndComesBackByteForByte(t *testing.T) {
 }
 
 func TestEveryFormatConvertsBack(t *testing.T) {
+	t.Parallel()
 	card := testbed.Card(5, 8) + strings.SplitN(testbed.Card(0, 2), "\n", 2)[1] // not in time order
 	for _, format := range []string{"json", "geojson", "csv", "gpx", "xml"} {
 		converted := testbed.Run(t, card, "convert", "-", "--format", format)
@@ -82,6 +84,7 @@ func TestEveryFormatConvertsBack(t *testing.T) {
 }
 
 func TestFailuresNameTheirCause(t *testing.T) {
+	t.Parallel()
 	dir, data := t.TempDir(), t.TempDir()
 	good, vague := testbed.WriteFile(t, dir, "good.csv", testbed.Card(0, 2)), testbed.WriteFile(t, dir, "vague.csv", "date,time,lat,lon\n03/04/2025,10:00:00,47.1,8.1\n")
 	failure(t, "--date-order", "import", "--data", data, "--device", "car", vague, good)
@@ -98,6 +101,7 @@ func TestFailuresNameTheirCause(t *testing.T) {
 }
 
 func TestReadingFlagsCanBeRemembered(t *testing.T) {
+	t.Parallel()
 	importRow := []string{"import", "--data", t.TempDir(), "--device", "car", "-"}
 	testbed.Run(t, "date,time,lat,lon\n03/04/2025,10:00:00,47.1,8.1\n", append(importRow, "--date-order", "dmy", "--timezone", "+02:00", "--remember")...)
 	testbed.Run(t, "date,time,lat,lon\n05/04/2025,10:00:00,47.1,8.1\n", importRow...)
@@ -107,6 +111,7 @@ func TestReadingFlagsCanBeRemembered(t *testing.T) {
 }
 
 func TestReadingCommandsMakeNoDatabase(t *testing.T) {
+	t.Parallel()
 	testbed.NeedSQLite(t)
 	data := filepath.Join(t.TempDir(), "typo")
 	failure(t, "no database", "export", "--data", data, "--device", "car", "--format", "csv")
@@ -116,6 +121,7 @@ func TestReadingCommandsMakeNoDatabase(t *testing.T) {
 }
 
 func TestTheDatabaseGoesWhereTheConfigSays(t *testing.T) {
+	t.Parallel()
 	testbed.NeedSQLite(t)
 	dir := t.TempDir()
 	config := testbed.WriteFile(t, dir, "c.toml", "[database]\ndb_dir = \"db\"\ndb_name = \"mine.sqlite\"\nupgrade = false\n")
@@ -128,6 +134,7 @@ func TestTheDatabaseGoesWhereTheConfigSays(t *testing.T) {
 }
 
 func TestRBNParsersFlags(t *testing.T) {
+	t.Parallel()
 	if got := testbed.Run(t, "", "-V"); !strings.HasPrefix(got, "wavetrail ") {
 		t.Errorf("-V printed %q", got)
 	}
@@ -136,6 +143,7 @@ func TestRBNParsersFlags(t *testing.T) {
 }
 
 func TestTheDemoIsLiveAndLeavesNothingBehind(t *testing.T) {
+	t.Parallel()
 	scratch := t.TempDir()
 	s := testbed.Serve(t, testbed.Options{Args: []string{"--demo"}, Env: []string{"TMPDIR=" + scratch}})
 	socket := s.Dial("/api/v1/stream")

@@ -22,6 +22,7 @@ func warning(t *testing.T, says string, args ...string) {
 }
 
 func TestMistakesAreNamed(t *testing.T) {
+	t.Parallel()
 	dir, data := t.TempDir(), t.TempDir()
 	card := testbed.WriteFile(t, dir, "track.csv", testbed.Card(0, 3))
 	table := testbed.WriteFile(t, dir, "ride.csv", "time,lat,lon,v\n2025-06-15T14:00:00Z,47.1,8.5,20\n")
@@ -57,6 +58,7 @@ func TestMistakesAreNamed(t *testing.T) {
 }
 
 func TestTheFirstAccountDoesNotSplitADevicesHistory(t *testing.T) {
+	t.Parallel()
 	data := t.TempDir()
 	testbed.Run(t, testbed.Card(0, 3), "import", "--data", data, "--device", "car", "-")
 	testbed.Run(t, "correct horse", "user", "add", "--data", data, "ada")
@@ -95,6 +97,7 @@ func TestAnInterruptUndoesTheFileInProgress(t *testing.T) {
 }
 
 func TestABackupGoesThroughAPipe(t *testing.T) {
+	t.Parallel()
 	from, to := t.TempDir(), t.TempDir()
 	testbed.Run(t, testbed.Card(0, 3), "import", "--data", from, "--device", "car", "-")
 	testbed.Run(t, testbed.Run(t, "", "backup", "--data", from, "-"), "restore", "--data", to, "-")

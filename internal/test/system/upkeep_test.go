@@ -13,6 +13,7 @@ import (
 )
 
 func TestARestoredBackupExportsTheSameBytes(t *testing.T) {
+	t.Parallel()
 	s, dir := testbed.Serve(t, testbed.Options{}), t.TempDir()
 	s.OK("POST", "/api/v1/imports?device=car&wait=1", testbed.Card(0, 5000))
 	s.OK("POST", "/api/v1/positions?device=car", `{"tst":1750100000.25,"lat":47.1234567,"lon":8,"SSID":"é"}`)
@@ -60,6 +61,7 @@ func largest(t *testing.T, dir string) (path string) {
 }
 
 func TestCheckFindsDamageAndRepairDeletesNoPosition(t *testing.T) {
+	t.Parallel()
 	testbed.NeedSQLite(t)
 	data, card := t.TempDir(), testbed.Card(0, 1000)
 	importCard := func() { testbed.Run(t, card, "import", "--data", data, "--device", "car", "-") }
@@ -101,6 +103,7 @@ func TestCheckFindsDamageAndRepairDeletesNoPosition(t *testing.T) {
 }
 
 func TestRetentionIsOffUnlessAskedFor(t *testing.T) {
+	t.Parallel()
 	s, now := testbed.Serve(t, testbed.Options{}), time.Now().Unix()
 	s.OK("POST", "/api/v1/positions?device=car", fmt.Sprintf(`[{"tst":%d,"lat":1,"lon":1},{"tst":%d,"lat":2,"lon":2}]`, now-40*86400, now-20*86400))
 	s.Stop()
