@@ -114,13 +114,13 @@ func TestGoogle(t *testing.T) {
 		{name: "unsigned longitude", text: `{"locations":[{"latitudeE7":420000000,"longitudeE7":3444967296,"timestamp":` + start + `}]}`, points: list("2025-06-15T14:23:07Z 42 -85")},
 		{name: "cut short", text: `{"locations":[{` + e7 + `,"timestamp":` + start + `},{"latitudeE7":47`, points: list(bare), notices: list("cut_short")},
 		{
-			name: "monthly", points: list(bare+" "+jsonfile.FromVisit, later+" "+jsonfile.FromVisit, bare+" accuracy=5", later+" "+jsonfile.FromActivity),
+			name: "monthly", points: list(bare+" "+`{"source":"visit"}`, later+" "+`{"source":"visit"}`, bare+" accuracy=5", later+" "+`{"source":"activity"}`),
 			text: `{"timelineObjects":[{"placeVisit":{"location":{` + e7 + `},"duration":{"startTimestamp":` + start + `,"endTimestamp":` + end + `}}},` +
 				`{"activitySegment":{"startLocation":{},"endLocation":{` + e7 + `},"duration":{"startTimestampMs":"1749997387000","endTimestampMs":"1749999600000"},` +
 				`"waypointPath":{"waypoints":[{"latE7":1,"lngE7":2}]},"simplifiedRawPath":{"points":[{"latE7":472500000,"lngE7":85000000,"accuracyMeters":5,"timestamp":` + start + `}]}}}]}`,
 		},
 		{
-			name: "Android", points: list(later, bare+" "+jsonfile.FromVisit, later+" "+jsonfile.FromVisit, bare+" speed_kmh=36"),
+			name: "Android", points: list(later, bare+" "+`{"source":"visit"}`, later+" "+`{"source":"visit"}`, bare+" speed_kmh=36"),
 			text: `{"semanticSegments":[{` + span + `,"timelinePath":[{"point":"47.25°, 8.5°","time":` + end + `}]},{` + span + `,"visit":{"hierarchyLevel":0,"topCandidate":{"placeLocation":{"latLng":"47.25°, 8.5°"}}}}],` +
 				`"rawSignals":[{"wifiScan":{}},{"position":{"LatLng":"47.25°, 8.5°","speedMetersPerSecond":10,"timestamp":` + start + `}}],"userLocationProfile":{}}`,
 		},
@@ -128,7 +128,7 @@ func TestGoogle(t *testing.T) {
 			name: "iOS, with a tie kept in file order",
 			text: `[{` + span + `,"timelinePath":[{"point":"geo:47.002,8","durationMinutesOffsetFromStartTime":"1"},{"point":"geo:47.001,8","durationMinutesOffsetFromStartTime":"1"}]},` +
 				`{` + span + `,"activity":{"start":"geo:47.25,8.5","end":"geo:47.25,8.5"}}]`,
-			points: list("2025-06-15T14:24:07Z 47.002 8", "2025-06-15T14:24:07Z 47.001 8", bare+" "+jsonfile.FromActivity, later+" "+jsonfile.FromActivity),
+			points: list("2025-06-15T14:24:07Z 47.002 8", "2025-06-15T14:24:07Z 47.001 8", bare+" "+`{"source":"activity"}`, later+" "+`{"source":"activity"}`),
 		},
 		{name: "edits", text: `{"timelineEdits":[{"rawSignal":{"signal":{"position":{"point":{"latE7":472500000,"lngE7":85000000},"accuracyMm":9000,"timestamp":` + start + `}}}}]}`, points: list(bare + " accuracy=9")},
 	})

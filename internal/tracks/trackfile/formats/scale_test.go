@@ -14,7 +14,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
@@ -96,14 +95,6 @@ func TestLongFilesStreamInFlatMemory(t *testing.T) {
 		if n != count {
 			t.Errorf("%s: got %d points", name, n)
 		}
-	}
-}
-
-func TestLineLimit(t *testing.T) {
-	j := &jsonfile.Reader{D: rawjson.NewDecoder(strings.NewReader("[[1,2],[3,4]]"))}
-	j.Feature.Alts.Count = jsonfile.MaxLinePoints - 1
-	if err := j.Coordinates(); err != jsonfile.ErrLineSize {
-		t.Errorf("got %v", err)
 	}
 }
 

@@ -20,7 +20,7 @@ import (
 const MaxLinePoints = 20_000_000
 
 var (
-	ErrLineSize = fmt.Errorf("a line has more points than the limit of %d", MaxLinePoints)
+	errLineSize = fmt.Errorf("a line has more points than the limit of %d", MaxLinePoints)
 	errNoTimes  = errors.New("the line has no times (coordTimes), so it is a route and not a history")
 )
 
@@ -30,14 +30,14 @@ const unreadable = math.MinInt32
 // series is a queue of numbers that are close to their neighbours.
 type series struct {
 	steps      []byte
-	Count, pos int
+	count, pos int
 	in, out    int64
 }
 
 func (s *series) push(n int64) {
 	s.steps = binary.AppendVarint(s.steps, n-s.in)
 	s.in = n
-	s.Count++
+	s.count++
 }
 
 func (s *series) pop() int64 {
@@ -51,7 +51,7 @@ func (s *series) pop() int64 {
 type feature struct {
 	isFeature        bool // it has a geometry or properties
 	kind             []byte
-	lats, lons, Alts series
+	lats, lons, alts series
 	times            series
 	lastTimeIsNumber bool
 	placeErr         error // why the first unreadable place is so
@@ -63,38 +63,38 @@ type feature struct {
 func (f *feature) reset() {
 	empty := func(s series) series { return series{steps: s.steps[:0]} }
 	*f = feature{
-		lats: empty(f.lats), lons: empty(f.lons), Alts: empty(f.Alts), times: empty(f.times),
+		lats: empty(f.lats), lons: empty(f.lons), alts: empty(f.alts), times: empty(f.times),
 		props: f.props[:0], others: f.others[:0], shape: f.shape[:0], lon: f.lon,
 	}
 }
 
-func (j *Reader) geometry() error {
-	f := &j.Feature
+func (j *reader) geometry() error {
+	f := &j.feature
 	f.isFeature = true
-	if j.D.PeekKind() != '{' {
-		_, err := j.D.Value()
+	if j.d.PeekKind() != '{' {
+		_, err := j.d.Value()
 		return err
 	}
 	err := j.members(&f.shape, func(name []byte, kind jsontext.Kind) (bool, error) {
 		if string(name) != "coordinates" || kind != '[' {
 			return false, nil
 		}
-		return true, j.Coordinates()
+		return true, j.coordinates()
 	})
 	f.kind = rawjson.Unquote(rawjson.Lookup(f.shape, "type"))
 	return err
 }
 
-// Coordinates reads one position, or arrays of them to any depth.
-func (j *Reader) Coordinates() error {
-	f := &j.Feature
+// coordinates reads one position, or arrays of them to any depth.
+func (j *reader) coordinates() error {
+	f := &j.feature
 	var p track.Position
 	fault, index := errNoPlace, 0
 	err := j.each(func() error {
-		if j.D.PeekKind() == '[' {
-			return j.Coordinates()
+		if j.d.PeekKind() == '[' {
+			return j.coordinates()
 		}
-		value, err := j.D.Value()
+		value, err := j.d.Value()
 		index++
 		switch index {
 		case 1:
@@ -117,15 +117,15 @@ func (j *Reader) Coordinates() error {
 	}
 	f.lats.push(int64(p.Lat))
 	f.lons.push(int64(p.Lon))
-	f.Alts.push(int64(p.Altitude))
-	if f.Alts.Count > MaxLinePoints {
-		return ErrLineSize
+	f.alts.push(int64(p.Altitude))
+	if f.alts.count > MaxLinePoints {
+		return errLineSize
 	}
 	return nil
 }
 
-func (j *Reader) properties() error {
-	f := &j.Feature
+func (j *reader) properties() error {
+	f := &j.feature
 	f.isFeature = true
 	var stream func([]byte, jsontext.Kind) (bool, error)
 	stream = func(name []byte, kind jsontext.Kind) (bool, error) {
@@ -133,7 +133,7 @@ func (j *Reader) properties() error {
 		case "times", "timestamps", "coordTimes":
 			// On a Point, they are someone's own keys.
 			own := string(f.kind) == "Point" && len(f.props) > 0
-			if kind == '[' && f.times.Count == 0 && !own {
+			if kind == '[' && f.times.count == 0 && !own {
 				return true, j.times()
 			}
 		case "coordinateProperties":
@@ -146,13 +146,13 @@ func (j *Reader) properties() error {
 	return j.members(&f.props, stream)
 }
 
-func (j *Reader) times() error {
-	f := &j.Feature
+func (j *reader) times() error {
+	f := &j.feature
 	return j.each(func() error {
-		if j.D.PeekKind() == '[' {
+		if j.d.PeekKind() == '[' {
 			return j.times()
 		}
-		value, err := j.D.Value()
+		value, err := j.d.Value()
 		if err != nil {
 			return err
 		}
@@ -165,8 +165,8 @@ func (j *Reader) times() error {
 		}
 		f.lastTimeIsNumber = !rawjson.IsString(value)
 		f.times.push(ms)
-		if f.times.Count > MaxLinePoints {
-			return ErrLineSize
+		if f.times.count > MaxLinePoints {
+			return errLineSize
 		}
 		return nil
 	})
@@ -174,31 +174,31 @@ func (j *Reader) times() error {
 
 // finishFeature yields the feature's points. Of a cut one, it yields those that
 // have both their place and their time.
-func (j *Reader) finishFeature(cut bool) error {
-	f := &j.Feature
-	kind, count := string(f.kind), f.lats.Count
+func (j *reader) finishFeature(cut bool) error {
+	f := &j.feature
+	kind, count := string(f.kind), f.lats.count
 	if count == 0 && string(rawjson.Lookup(f.others, "type")) != `"Feature"` {
 		j.sawOther = true
 		return nil
 	}
 	j.setFormat("geojson")
 	switch {
-	case kind == "Point" && count == 1 && f.times.Count != 1 && !cut:
+	case kind == "Point" && count == 1 && f.times.count != 1 && !cut:
 		return j.pointFeature()
-	case isEvent(f.props) && f.times.Count == 0, kind == "" && count == 0:
+	case isEvent(f.props) && f.times.count == 0, kind == "" && count == 0:
 		return nil
 	case kind != "Point" && kind != "MultiPoint" && kind != "LineString" && kind != "MultiLineString" && !cut:
 		j.Skip(fmt.Errorf("a geometry of type %s is not a track", scalar.Excerpt(f.kind)))
 		return nil
 	case cut && f.lastTimeIsNumber: // which may have lost digits
-		count = min(count, f.times.Count-1)
+		count = min(count, f.times.count-1)
 	case cut:
-		count = min(count, f.times.Count)
-	case f.times.Count == 0 && count > 0:
+		count = min(count, f.times.count)
+	case f.times.count == 0 && count > 0:
 		j.Skip(errNoTimes)
 		return nil
-	case f.times.Count != count:
-		j.Skip(fmt.Errorf("the line has %d points but %d times", count, f.times.Count))
+	case f.times.count != count:
+		j.Skip(fmt.Errorf("the line has %d points but %d times", count, f.times.count))
 		return nil
 	}
 	for range count {
@@ -215,15 +215,15 @@ func (j *Reader) finishFeature(cut bool) error {
 }
 
 func (f *feature) popPlace() (track.Position, error) {
-	p := track.Position{Lat: int32(f.lats.pop()), Lon: int32(f.lons.pop()), Altitude: track.Measure(f.Alts.pop())}
+	p := track.Position{Lat: int32(f.lats.pop()), Lon: int32(f.lons.pop()), Altitude: track.Measure(f.alts.pop())}
 	if p.Lat == unreadable {
 		return p, f.placeErr
 	}
 	return p, nil
 }
 
-func (j *Reader) pointFeature() error {
-	f := &j.Feature
+func (j *reader) pointFeature() error {
+	f := &j.feature
 	place, err := f.popPlace()
 	// The geometry's place comes last, and so replaces any in the properties.
 	f.props = track.AppendDecimal(rawjson.AppendMember(f.props, []byte(`"lat"`), nil), int64(place.Lat), 7, 0)

@@ -13,37 +13,37 @@ const googleTimeline = "google-timeline"
 // Visits and activities are Google's inferences and not fixes, so their points
 // say where they came from.
 const (
-	FromVisit    = `{"source":"visit"}`
-	FromActivity = `{"source":"activity"}`
+	fromVisit    = `{"source":"visit"}`
+	fromActivity = `{"source":"activity"}`
 )
 
 // segment reads one entry of Takeout's monthly history or of a phone's export.
 // Entries with no place, such as Wi-Fi scans, are ignored.
-func (j *Reader) segment(raw []byte) error {
+func (j *reader) segment(raw []byte) error {
 	start, end := rawjson.Lookup(raw, "startTime"), rawjson.Lookup(raw, "endTime")
 	it := rawjson.ItemsOf(raw, '{')
 	for key, value := it.Member(); key != nil && j.Stop == nil; key, value = it.Member() {
 		switch string(rawjson.Unquote(key)) {
 		case "placeVisit":
 			start, end = duration(value)
-			j.googlePoint(rawjson.Lookup(value, "location"), start, FromVisit)
+			j.googlePoint(rawjson.Lookup(value, "location"), start, fromVisit)
 			j.rawPath(value)
-			j.googlePoint(rawjson.Lookup(value, "location"), end, FromVisit)
+			j.googlePoint(rawjson.Lookup(value, "location"), end, fromVisit)
 		case "activitySegment":
 			start, end = duration(value)
-			j.googlePoint(rawjson.Lookup(value, "startLocation"), start, FromActivity)
+			j.googlePoint(rawjson.Lookup(value, "startLocation"), start, fromActivity)
 			j.rawPath(value)
-			j.googlePoint(rawjson.Lookup(value, "endLocation"), end, FromActivity)
+			j.googlePoint(rawjson.Lookup(value, "endLocation"), end, fromActivity)
 		case "visit":
 			// Higher levels repeat a visit as part of a larger place.
 			if scalar.Atoi(rawjson.Unquote(rawjson.Lookup(value, "hierarchyLevel"))) <= 0 {
 				place := rawjson.Lookup(value, "topCandidate", "placeLocation")
-				j.googlePoint(place, start, FromVisit)
-				j.googlePoint(place, end, FromVisit)
+				j.googlePoint(place, start, fromVisit)
+				j.googlePoint(place, end, fromVisit)
 			}
 		case "activity":
-			j.googlePoint(rawjson.Lookup(value, "start"), start, FromActivity)
-			j.googlePoint(rawjson.Lookup(value, "end"), end, FromActivity)
+			j.googlePoint(rawjson.Lookup(value, "start"), start, fromActivity)
+			j.googlePoint(rawjson.Lookup(value, "end"), end, fromActivity)
 		case "timelinePath":
 			points := rawjson.ItemsOf(value, '[')
 			for point := points.Element(); point != nil; point = points.Element() {
@@ -67,7 +67,7 @@ func duration(segment []byte) (start, end []byte) {
 	return rawjson.Lookup(span, "startTimestampMs"), rawjson.Lookup(span, "endTimestampMs")
 }
 
-func (j *Reader) rawPath(segment []byte) {
+func (j *reader) rawPath(segment []byte) {
 	points := rawjson.ItemsOf(rawjson.Lookup(segment, "simplifiedRawPath", "points"), '[')
 	for point := points.Element(); point != nil; point = points.Element() {
 		j.googlePoint(point, nil, "")
@@ -76,7 +76,7 @@ func (j *Reader) rawPath(segment []byte) {
 
 // googlePoint yields a place in any of Google's spellings, at its own time or
 // else at when. The error that stops the reading is left in j.stop.
-func (j *Reader) googlePoint(place, when []byte, extra string) {
+func (j *reader) googlePoint(place, when []byte, extra string) {
 	var ps pointkeys.Point
 	setAll(&ps, place)
 	pair := place

@@ -21,12 +21,12 @@ import (
 
 var errNoPlace = errors.New("the entry has no coordinates")
 
-// Reader reads every JSON format. It streams the arrays that can be long,
+// reader reads every JSON format. It streams the arrays that can be long,
 // and recognises each entry by its keys.
-type Reader struct {
+type reader struct {
 	*trackfile.Sink
-	D        *rawjson.Decoder
-	Feature  feature
+	d        *rawjson.Decoder
+	feature  feature
 	when     func([]byte) (int64, error)
 	sawOther bool // something was not a position of any kind
 }
@@ -43,17 +43,17 @@ func IsJSON(head []byte) bool {
 
 // Read reads JSON of any shape that holds positions.
 func Read(s *trackfile.Sink, r *bufio.Reader) error {
-	j := &Reader{Sink: s, D: rawjson.NewDecoder(&untilFiller{r: r}, rawjson.Tolerant...), when: s.ParseTime}
-	s.Line = j.D.Line
+	j := &reader{Sink: s, d: rawjson.NewDecoder(&untilFiller{r: r}, rawjson.Tolerant...), when: s.ParseTime}
+	s.Line = j.d.Line
 	var err error
 	for err == nil { // several values in a row are JSON Lines
-		switch j.D.PeekKind() {
+		switch j.d.PeekKind() {
 		case '[':
 			err = j.each(j.entryValue)
 		case '{':
 			err = j.object(true)
 		default:
-			_, err = j.D.Value()
+			_, err = j.d.Value()
 			if err == nil {
 				j.sawOther = true
 			}
@@ -62,7 +62,7 @@ func Read(s *trackfile.Sink, r *bufio.Reader) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		s.NoteCutShort()
 	} else if err != io.EOF {
-		return j.D.Explain(err)
+		return j.d.Explain(err)
 	}
 	if s.Format == "" && j.sawOther {
 		return trackfile.NotTrack("JSON with no positions in it")
@@ -98,18 +98,18 @@ func (u *untilFiller) Read(b []byte) (int, error) {
 }
 
 // setFormat names the file's format, after its first recognised part.
-func (j *Reader) setFormat(format string) {
+func (j *reader) setFormat(format string) {
 	if j.Format == "" {
 		j.Format = format
 	}
 }
 
 // each calls read for every element or member of the array or object that is next.
-func (j *Reader) each(read func() error) error {
-	_, err := j.D.Token()
+func (j *reader) each(read func() error) error {
+	_, err := j.d.Token()
 	for err == nil {
-		if kind := j.D.PeekKind(); kind == ']' || kind == '}' {
-			_, err = j.D.Token()
+		if kind := j.d.PeekKind(); kind == ']' || kind == '}' {
+			_, err = j.d.Token()
 			break
 		}
 		err = read()
@@ -119,18 +119,18 @@ func (j *Reader) each(read func() error) error {
 
 // members calls stream with each key of the object that is next. The members
 // that it does not take are added to kept.
-func (j *Reader) members(kept *[]byte, stream func(name []byte, kind jsontext.Kind) (bool, error)) error {
+func (j *reader) members(kept *[]byte, stream func(name []byte, kind jsontext.Kind) (bool, error)) error {
 	var buffer [64]byte
 	return j.each(func() error {
-		key, err := j.D.Value()
+		key, err := j.d.Value()
 		if err != nil {
 			return err
 		}
 		key = append(buffer[:0], key...)
-		if taken, err := stream(rawjson.Unquote(key), j.D.PeekKind()); taken || err != nil {
+		if taken, err := stream(rawjson.Unquote(key), j.d.PeekKind()); taken || err != nil {
 			return err
 		}
-		value, err := j.D.Value()
+		value, err := j.d.Value()
 		if err != nil {
 			return err
 		}
@@ -143,8 +143,8 @@ func (j *Reader) members(kept *[]byte, stream func(name []byte, kind jsontext.Ki
 }
 
 // object reads a whole document or a GeoJSON feature.
-func (j *Reader) object(top bool) error {
-	f := &j.Feature
+func (j *reader) object(top bool) error {
+	f := &j.feature
 	f.reset()
 	listed := false
 	err := j.members(&f.others, func(name []byte, kind jsontext.Kind) (bool, error) {
@@ -173,19 +173,19 @@ func (j *Reader) object(top bool) error {
 		return j.entry(append(f.others, '}'))
 	case err == nil:
 		j.Skip(errNoPlace)
-	case errors.Is(err, io.ErrUnexpectedEOF) && f.times.Count > 0:
+	case errors.Is(err, io.ErrUnexpectedEOF) && f.times.count > 0:
 		return cmp.Or(j.finishFeature(true), err)
 	}
 	return err
 }
 
 // list returns the reader of the entries of a document's array, or nil.
-func (j *Reader) list(name string) func() error {
+func (j *reader) list(name string) func() error {
 	switch name {
 	case "features":
 		j.setFormat("geojson")
 		return func() error {
-			if j.D.PeekKind() != '{' {
+			if j.d.PeekKind() != '{' {
 				return j.entryValue()
 			}
 			return j.object(false)
@@ -193,7 +193,7 @@ func (j *Reader) list(name string) func() error {
 	case "timelineObjects", "semanticSegments", "rawSignals", "timelineEdits":
 		j.setFormat(googleTimeline)
 		return func() error {
-			raw, err := j.D.Value()
+			raw, err := j.d.Value()
 			if err != nil {
 				return err
 			}
@@ -205,8 +205,8 @@ func (j *Reader) list(name string) func() error {
 	return nil
 }
 
-func (j *Reader) entryValue() error {
-	raw, err := j.D.Value()
+func (j *reader) entryValue() error {
+	raw, err := j.d.Value()
 	if err != nil {
 		return err
 	}
@@ -214,7 +214,7 @@ func (j *Reader) entryValue() error {
 }
 
 // entry reads one object that is held in memory.
-func (j *Reader) entry(raw []byte) error {
+func (j *reader) entry(raw []byte) error {
 	var ps pointkeys.Point
 	switch kind := setAll(&ps, raw); {
 	case kind == entryFeature:
@@ -246,7 +246,7 @@ func (j *Reader) entry(raw []byte) error {
 }
 
 // finish completes a point. Only a known app's speed is sure to be in m/s.
-func (j *Reader) finish(ps *pointkeys.Point) error {
+func (j *reader) finish(ps *pointkeys.Point) error {
 	if (j.Format == "json" || j.Format == "geojson") && ps.Speed != nil && ps.SpeedUnit == nil && ps.Position.Speed.Known() {
 		if j.Options.SpeedUnit != "" {
 			ps.SpeedUnit = []byte(j.Options.SpeedUnit)
@@ -258,12 +258,12 @@ func (j *Reader) finish(ps *pointkeys.Point) error {
 }
 
 // bufferedFeature gives a feature that is in memory to the streaming reader.
-func (j *Reader) bufferedFeature(raw []byte) error {
+func (j *reader) bufferedFeature(raw []byte) error {
 	if rawjson.Lookup(raw, "properties", "device_id") != nil {
 		j.setFormat("overland")
 	}
-	outer := j.D
-	defer func() { j.D = outer }()
-	j.D = rawjson.NewDecoder(bytes.NewReader(bytes.Clone(raw)), rawjson.Tolerant...)
+	outer := j.d
+	defer func() { j.d = outer }()
+	j.d = rawjson.NewDecoder(bytes.NewReader(bytes.Clone(raw)), rawjson.Tolerant...)
 	return j.object(false)
 }
