@@ -93,8 +93,9 @@ func withGrant(apply func(context.Context, accounts.Grant) error) func(http.Resp
 		if g.Device, err = name.Clean("device", query.Get("device")); err != nil && query.Get("device") != "" {
 			return err
 		}
+		g.Owner, g.Device = viewer.Current(g.Owner, g.Device)
 		if !viewer.Owns(g.Owner) {
-			return auth.Denied("share", g.Owner, cmp.Or(g.Device, "*"))
+			return auth.Denied("share", cmp.Or(query.Get("user"), viewer.Name), cmp.Or(query.Get("device"), "*"))
 		}
 		return httpx.NoContent(w, apply(r.Context(), g))
 	}

@@ -4,12 +4,13 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/platform/instant"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
-	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/storage/accounts"
 )
 
@@ -29,10 +30,11 @@ type account struct {
 	Name    string           `json:"name"`
 	Admin   bool             `json:"admin"`
 	Created instant.Optional `json:"created_at"`
+	devices.Holdings
 }
 
-func showAccount(a accounts.Account) account {
-	return account{a.Name, a.Admin == 1, instant.Optional(a.Created)}
+func showAccount(a accounts.Account, held devices.Holdings) account {
+	return account{a.Name, a.Admin == 1, instant.Optional(a.Created), held}
 }
 
 func (n *Native) logIn(w http.ResponseWriter, r *http.Request) error {
@@ -61,9 +63,13 @@ func (n *Native) listAccounts(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	held, err := n.Devices.Holdings(r.Context())
+	if err != nil {
+		return err
+	}
 	list := make([]account, len(all))
 	for i, a := range all {
-		list[i] = showAccount(a)
+		list[i] = showAccount(a, held[a.Name])
 	}
 	return httpx.JSON(w, http.StatusOK, list)
 }
@@ -72,20 +78,29 @@ func (n *Native) listAccounts(w http.ResponseWriter, r *http.Request) error {
 func (n *Native) addAccount(w http.ResponseWriter, r *http.Request) error {
 	var body struct {
 		Name, Password string
-		Admin          bool
+		Admin, Adopt   bool
+		DeleteData     bool `json:"delete_data"`
 	}
 	if err := httpx.ReadJSON(w, r, httpx.MaxDocument, &body); err != nil {
 		return err
 	}
 	first := auth.From(r.Context()).Local
-	a, err := n.Auth.AddAccount(r.Context(), body.Name, body.Password, body.Admin, first)
+	a, err := auth.NewAccount(body.Name, body.Password, body.Admin)
+	if err != nil {
+		return err
+	}
+	a, err = n.Devices.AddUser(r.Context(), a, devices.Arrival{OnlyFirst: first, Adopt: body.Adopt, Fresh: body.DeleteData})
 	if err == nil && first {
 		err = n.Auth.StartSession(w, r, a.Name)
 	}
 	if err != nil {
 		return err
 	}
-	return httpx.JSON(w, http.StatusCreated, showAccount(a))
+	held, err := n.Devices.Holdings(r.Context())
+	if err != nil {
+		return err
+	}
+	return httpx.JSON(w, http.StatusCreated, showAccount(a, held[a.Name]))
 }
 
 // changeAccount lets anyone change their own password, given the current one,
@@ -128,11 +143,11 @@ func (n *Native) changeAccount(w http.ResponseWriter, r *http.Request) error {
 
 func (n *Native) deleteAccount(w http.ResponseWriter, r *http.Request) error {
 	user, err := name.Clean("user", r.PathValue("name"))
-	if err == nil {
-		err = n.Auth.Store.Delete(r.Context(), user)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = n.DB.Pointers().DeletePrefix(r.Context(), imports.KeyPrefix(user))
+	if err := httpx.Misspelt(r, "delete_data"); err != nil {
+		return err
 	}
-	return httpx.NoContent(w, err)
+	return httpx.NoContent(w, n.Devices.RemoveUser(r.Context(), user, httpx.Flag(r, "delete_data")))
 }

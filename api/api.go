@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
@@ -18,9 +20,10 @@ import (
 
 // Native serves what both halves share: the probes, accounts and the stream.
 type Native struct {
-	DB   *storage.DB
-	Auth *auth.Service
-	Hub  *live.Hub
+	DB      *storage.DB
+	Auth    *auth.Service
+	Hub     *live.Hub
+	Devices *devices.Service
 }
 
 // Routes returns the native routes.
@@ -29,7 +32,7 @@ func (n *Native) Routes() []httpx.Route {
 		{Pattern: "GET /health", Access: httpx.Probe, Handle: health},
 		{Pattern: "GET /ready", Access: httpx.Probe, Handle: n.ready},
 		{Pattern: "GET /api/v1/stream", Handle: n.stream},
-	}, n.accountRoutes(), n.accessRoutes())
+	}, n.accountRoutes(), n.unclaimedRoutes(), n.accessRoutes())
 }
 
 var errUnavailable = fault.New(fault.Unavailable, "Storage is currently unavailable")

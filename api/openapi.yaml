@@ -128,6 +128,35 @@ paths:
         "200": {description: The count, content: {application/json: {schema: {$ref: "#/components/schemas/Deletion"}}}}
         "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/rename:
+    post:
+      summary: Rename a device; the old name goes on working, for reads and posts, until it is released
+      operationId: renameDevice
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+      requestBody: {required: true, content: {application/json: {schema: {type: object, additionalProperties: false, required: [to], properties: {to: {type: string, description: "DEVICE, or USER/DEVICE"}}}}}}
+      responses:
+        "200": {description: The new name, content: {application/json: {schema: {$ref: "#/components/schemas/Renamed"}}}}
+        "409": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/merge:
+    post:
+      summary: Move all of a device into another, whose old name it becomes
+      operationId: mergeDevice
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+      requestBody: {required: true, content: {application/json: {schema: {type: object, additionalProperties: false, required: [into], properties: {into: {type: string, description: "DEVICE, or USER/DEVICE"}}}}}}
+      responses:
+        "200": {description: The device that has it all, content: {application/json: {schema: {$ref: "#/components/schemas/Renamed"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/old-names:
+    delete:
+      summary: Release an old name, so that a post to it makes a new device
+      operationId: releaseName
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
   /api/v1/devices/extra:
     parameters: [{$ref: "#/components/parameters/user"}, {$ref: "#/components/parameters/device"}]
     get:
@@ -240,6 +269,17 @@ paths:
       x-access: owner
       responses:
         "200": {description: The counts, content: {application/json: {schema: {$ref: "#/components/schemas/Undone"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/imports/{id}/move:
+    post:
+      summary: Move an import that has ended to another device of its user
+      operationId: moveImport
+      x-access: owner
+      parameters: [{$ref: "#/components/parameters/id"}]
+      requestBody: {required: true, content: {application/json: {schema: {type: object, additionalProperties: false, required: [device], properties: {device: {type: string, description: "It need not exist yet"}}}}}}
+      responses:
+        "200": {description: The import, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
         "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/imports/{id}/parts:
@@ -555,10 +595,35 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/AccountChange"}}}}
       responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
     delete:
-      summary: Remove an account but not its devices; 409 for the last administrator
+      summary: Remove an account with its tokens, grants, links and secrets; 409 for the last administrator
       operationId: deleteAccount
       x-access: admin
+      parameters: [{name: delete_data, in: query, description: Delete its devices too, schema: {type: boolean}}]
       responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/unclaimed:
+    get:
+      summary: The user names that have data and no account
+      operationId: listUnclaimed
+      x-access: admin
+      responses:
+        "200": {description: The names, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Unclaimed"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/unclaimed/{name}:
+    delete:
+      summary: Delete all that is stored under such a name
+      operationId: deleteUnclaimed
+      x-access: admin
+      parameters: [{$ref: "#/components/parameters/name"}]
+      responses:
+        "200": {description: The count, content: {application/json: {schema: {type: object, required: [deleted], properties: {deleted: {type: integer, description: Positions}}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/unclaimed/{name}/adopt:
+    post:
+      summary: Take over all that is stored under such a name; devices of one name are merged
+      operationId: adopt
+      x-access: admin
+      parameters: [{$ref: "#/components/parameters/name"}]
+      responses: {"204": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Problem"}}
   /api/v1/tokens:
     get:
       summary: Your tokens
@@ -1028,7 +1093,7 @@ components:
     Device:
       type: object
       additionalProperties: false
-      required: [user, device, points, first, last, writable]
+      required: [user, device, points, first, last, writable, old_names]
       properties:
         user: {type: string}
         device: {type: string}
@@ -1036,6 +1101,12 @@ components:
         first: {$ref: "#/components/schemas/TimeOrNull"}
         last: {$ref: "#/components/schemas/TimeOrNull"}
         writable: {type: boolean}
+        old_names: {type: array, items: {type: string, description: USER/DEVICE}}
+    Renamed:
+      type: object
+      additionalProperties: false
+      required: [user, device]
+      properties: {user: {type: string}, device: {type: string}, moved: {type: integer, description: The positions of a merged device}}
 
     # Imports
     DateOrder: {type: string, enum: [dmy, mdy, ymd]}
@@ -1365,7 +1436,12 @@ components:
       type: object
       additionalProperties: false
       required: [name, password]
-      properties: {name: {type: string}, password: {$ref: "#/components/schemas/Password"}, admin: {type: boolean}}
+      properties:
+        name: {type: string}
+        password: {$ref: "#/components/schemas/Password"}
+        admin: {type: boolean}
+        adopt: {type: boolean, description: "Take over the devices, links and settings of me"}
+        delete_data: {type: boolean, description: First delete the devices that are stored under this name}
     AccountChange:
       type: object
       additionalProperties: false
@@ -1376,8 +1452,13 @@ components:
     Account:
       type: object
       additionalProperties: false
-      required: [name, admin, created_at]
-      properties: {name: {type: string}, admin: {type: boolean}, created_at: {$ref: "#/components/schemas/Time"}}
+      required: [name, admin, created_at, devices, positions]
+      properties: {name: {type: string}, admin: {type: boolean}, created_at: {$ref: "#/components/schemas/Time"}, devices: {type: integer}, positions: {type: integer}}
+    Unclaimed:
+      type: object
+      additionalProperties: false
+      required: [name, devices, positions]
+      properties: {name: {type: string}, devices: {type: integer}, positions: {type: integer}}
     NewToken:
       type: object
       additionalProperties: false

@@ -83,7 +83,7 @@ func TestTheFirstAccountKeepsWhatWasThere(t *testing.T) {
 	refused(t, s.Do("GET", "/api/v1/last", ""), 401, "UNAUTHORIZED", "log in")
 	equal(t, "a page", s.Do("GET", "/history?device=car", "").Header.Get("Location"), "/login?next=%2Fhistory%3Fdevice%3Dcar")
 	equal(t, "health", s.OK("GET", "/health", "", "Host", "trail.example"), "OK")
-	equal(t, "a name that has nothing", s.Do("POST", car+"&user=zed", point(t0, 1), session...).Status, 403)
+	equal(t, "a name that has nothing yet", s.Do("POST", car+"&user=zed", point(t0, 1), session...).Status, 200)
 	refused(t, s.Do("DELETE", "/api/v1/accounts/ada", "", session...), 409, "CONFLICT", "last administrator")
 
 	s.OK("DELETE", "/api/v1/session", "", session...)

@@ -41,11 +41,7 @@ func (c *choice) clean(viewer string) error {
 		}
 	}
 	for i, text := range c.Devices {
-		user, device, named := strings.Cut(text, "/")
-		if !named {
-			user, device = viewer, text
-		}
-		user, device, err := name.Pair(user, device)
+		user, device, err := name.Split(viewer, text)
 		if err != nil {
 			return err
 		}
@@ -54,10 +50,17 @@ func (c *choice) clean(viewer string) error {
 	return nil
 }
 
-func (c *choice) wants(f *live.Frame) bool {
+// wants takes a device by its old names too, even one that was renamed after it was chosen.
+func (c *choice) wants(v *auth.Viewer, f *live.Frame) bool {
+	isSource := func(chosen string) bool {
+		user, device, _ := strings.Cut(chosen, "/")
+		user, device = v.Current(user, device)
+		return user == f.User && device == f.Device
+	}
+	isTopic := func(filter string) bool { return slices.Contains(f.Topics, filter) }
 	return (len(c.Events) == 0 || slices.Contains(c.Events, f.Kind)) &&
-		(len(c.Devices) == 0 || f.Device == "" || slices.Contains(c.Devices, f.User+"/"+f.Device)) &&
-		(len(c.Filters) == 0 || f.Kind != "spot" || slices.ContainsFunc(f.Topics, func(filter string) bool { return slices.Contains(c.Filters, filter) }))
+		(len(c.Devices) == 0 || f.Device == "" || slices.ContainsFunc(c.Devices, isSource)) &&
+		(len(c.Filters) == 0 || f.Kind != "spot" || slices.ContainsFunc(c.Filters, isTopic))
 }
 
 // stream is the protocol of /api/v1/stream.
@@ -102,7 +105,7 @@ func (s *stream) Beat(ctx context.Context, socket *live.Socket) error {
 }
 
 func (s *stream) Frame(ctx context.Context, socket *live.Socket, f *live.Frame) error {
-	if sees, err := s.Sees(ctx, f.Event); err != nil || !sees || !s.choice.wants(f) {
+	if sees, err := s.Sees(ctx, f.Event); err != nil || !sees || !s.choice.wants(s.Viewer, f) {
 		return err
 	}
 	return socket.Send(f.Text)

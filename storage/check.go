@@ -18,6 +18,11 @@ func (db *DB) Check(ctx context.Context) ([]string, error) {
 			|| COALESCE(n, 0) || ' that it has'` + miscounted,
 		`SELECT DISTINCT 'there are positions of device ' || device_id || ', which does not exist'
 			FROM positions WHERE device_id NOT IN (SELECT id FROM devices)`,
+		`SELECT 'device ' || id || ' was being deleted or merged, and no job will finish that'
+			FROM devices WHERE user_name = '' AND id NOT IN (SELECT COALESCE(device_id, 0) FROM jobs)`,
+		`SELECT DISTINCT 'import ' || i.id || ' claims positions of another device than its own'
+			FROM claims c JOIN imports i ON i.id = c.import_id JOIN devices d ON d.id = c.device_id
+			WHERE (d.user_name <> i.user_name OR d.name <> i.device) AND d.id NOT IN (SELECT COALESCE(device_id, 0) FROM jobs)`,
 	} {
 		var found []string
 		if err := db.readers.NewRaw(query).Scan(ctx, &found); err != nil {
@@ -30,7 +35,7 @@ func (db *DB) Check(ctx context.Context) ([]string, error) {
 
 // Recount sets a device's number of positions and time span from its rows.
 func (db *DB) Recount(ctx context.Context, user, name string) error {
-	return db.WriteBulk(ctx, DeviceScope(user, name), func(ctx context.Context, tx *Tx) error {
+	return db.WriteBulk(ctx, UserScope(user), func(ctx context.Context, tx *Tx) error {
 		d, err := tx.Device(ctx, user, name)
 		if err == nil {
 			err = tx.queryRow(ctx, `SELECT COUNT(*) FROM positions WHERE device_id = ?`, []any{d.ID}, &d.Points)
@@ -38,6 +43,6 @@ func (db *DB) Recount(ctx context.Context, user, name string) error {
 		if err != nil {
 			return err
 		}
-		return tx.removed(ctx, &d, 0, 0, 0)
+		return tx.recount(ctx, &d, 0, 0, 0)
 	})
 }

@@ -41,6 +41,8 @@ type dialect interface {
 	keepCopy(ctx context.Context, from *bun.DB, version int) (string, error)
 	// begin starts a transaction that no other with one of these scopes runs beside.
 	begin(ctx context.Context, conn bun.Conn, scopes []string) error
+	// lock adds a scope to those of begin.
+	lock(ctx context.Context, tx *Tx, scope string) error
 	// reachable fails if a commit would not land in the database that was opened.
 	reachable() error
 	// placeholders rewrites a statement's ? for the driver.
@@ -54,6 +56,8 @@ type dialect interface {
 	// announce wakes other processes once tx commits, and watch is where they wait.
 	announce(ctx context.Context, tx *Tx) error
 	watch(ctx context.Context, wake func())
+	// scrub removes the copies of deleted rows that the database keeps for itself.
+	scrub(ctx context.Context) error
 	// integrity returns what the database finds wrong with itself.
 	integrity(ctx context.Context, db *bun.DB) ([]string, error)
 }

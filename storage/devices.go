@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"strings"
 
 	"github.com/uptrace/bun"
 
@@ -21,13 +22,21 @@ type Device struct {
 	First    int64 `bun:"first_ms,nullzero"` // the time of its oldest position; 0 with none
 	Last     int64 `bun:"last_ms,nullzero"`
 	Revision int64 // rises with every change to its positions
+
+	// OldNames are filled in by DB.Devices alone.
+	OldNames []OldName `bun:"-"`
 }
 
-// DeviceCounter gives out device ids.
+func (d Device) String() string { return d.User + "/" + d.Name }
+
+// MaxDevices is the most devices that one user can have, and the most old names.
+const MaxDevices = 5000
+
+// DeviceCounter gives out device ids. It rises too whenever a name changes its meaning.
 const DeviceCounter = "devices"
 
-// DeviceScope is the write scope of everything that belongs to one device.
-func DeviceScope(user, device string) string { return "device " + user + "/" + device }
+// UserScope is the write scope of a user's devices, imports and jobs.
+func UserScope(user string) string { return "user " + user }
 
 func deviceFault(err error, user, name string) error {
 	if errors.Is(err, sql.ErrNoRows) {
@@ -42,10 +51,45 @@ func (db *DB) Device(ctx context.Context, user, name string) (d Device, err erro
 	return d, deviceFault(err, user, name)
 }
 
-// Devices returns every device, by user and name.
+// DeviceByID returns a device, also a hidden one, or fault.NotFound.
+func (db *DB) DeviceByID(ctx context.Context, id int64) (Device, error) {
+	return deviceByID(ctx, db.readers, id)
+}
+
+// DeviceByID returns a device, also a hidden one, or fault.NotFound.
+func (tx *Tx) DeviceByID(ctx context.Context, id int64) (Device, error) {
+	return deviceByID(ctx, tx, id)
+}
+
+func deviceByID(ctx context.Context, q bun.IDB, id int64) (Device, error) {
+	d := Device{ID: id}
+	err := q.NewSelect().Model(&d).WherePK().Scan(ctx)
+	if errors.Is(err, sql.ErrNoRows) {
+		return d, fault.New(fault.NotFound, "the device no longer exists")
+	}
+	return d, Classify(err)
+}
+
+// Devices returns every device with its old names, by user and name.
 func (db *DB) Devices(ctx context.Context) (devices []Device, err error) {
-	err = db.readers.NewSelect().Model(&devices).Order("user_name", "name").Scan(ctx)
-	return devices, Classify(err)
+	if err := db.readers.NewSelect().Model(&devices).Where("user_name <> ''").Order("user_name", "name").Scan(ctx); err != nil {
+		return nil, Classify(err)
+	}
+	names, err := db.OldNames(ctx)
+	byDevice := map[int64][]OldName{}
+	for _, old := range names {
+		byDevice[old.DeviceID] = append(byDevice[old.DeviceID], old)
+	}
+	for i := range devices {
+		devices[i].OldNames = byDevice[devices[i].ID]
+	}
+	return devices, err
+}
+
+// DevicesOf returns one user's devices, by name.
+func (tx *Tx) DevicesOf(ctx context.Context, user string) (devices []Device, err error) {
+	err = tx.NewSelect().Model(&devices).Where("user_name = ?", user).Order("name").Scan(ctx)
+	return devices, err
 }
 
 // Device returns the named device, or fault.NotFound. Every post asks, so the
@@ -59,12 +103,21 @@ func (tx *Tx) Device(ctx context.Context, user, name string) (d Device, err erro
 	return d, err
 }
 
-// EnsureDevice returns the named device, creating it if need be. The write
-// must have the device's scope.
+// EnsureDevice returns the device that has the name, or had it, creating it if
+// need be. The write must have the user's scope.
 func (tx *Tx) EnsureDevice(ctx context.Context, user, name string) (Device, error) {
 	d, err := tx.Device(ctx, user, name)
 	if !errors.Is(err, fault.NotFound) {
 		return d, err
+	}
+	d, err = tx.FormerlyNamed(ctx, user, name)
+	if err == nil && d.User != user { // whether the writer may write there is not known here
+		return Device{}, fault.New(fault.Retryable, "%s/%s now belongs to another user", user, name)
+	} else if !errors.Is(err, fault.NotFound) {
+		return d, err
+	}
+	if err := tx.requireRoom(ctx, "devices", user); err != nil {
+		return Device{}, err
 	}
 	d = Device{User: user, Name: name}
 	if d.ID, err = tx.NextIDs(ctx, DeviceCounter, 1); err != nil {
@@ -74,11 +127,20 @@ func (tx *Tx) EnsureDevice(ctx context.Context, user, name string) (Device, erro
 	return d, err
 }
 
+// requireRoom refuses a user one more row of devices or old_names past MaxDevices.
+func (tx *Tx) requireRoom(ctx context.Context, table, user string) error {
+	count, err := tx.NewSelect().Table(table).Where("user_name = ?", user).Count(ctx)
+	if err == nil && count >= MaxDevices {
+		return fault.New(fault.TooLarge, "%s has %d %s, which is the limit", user, MaxDevices, strings.ReplaceAll(table, "_", " "))
+	}
+	return err
+}
+
 // EnsureDevice returns the named device, creating it if need be.
 func (db *DB) EnsureDevice(ctx context.Context, user, name string) (Device, error) {
 	d, err := db.Device(ctx, user, name)
 	if errors.Is(err, fault.NotFound) {
-		err = db.Write(ctx, DeviceScope(user, name), func(ctx context.Context, tx *Tx) (err error) {
+		err = db.Write(ctx, UserScope(user), func(ctx context.Context, tx *Tx) (err error) {
 			d, err = tx.EnsureDevice(ctx, user, name)
 			return err
 		})
@@ -105,4 +167,30 @@ func nonZero[T comparable](v T) any {
 		return nil
 	}
 	return v
+}
+
+// DeviceHasMore reports whether the device has anything but positions and one
+// document: an import, a message, an old name or another document.
+func (tx *Tx) DeviceHasMore(ctx context.Context, d Device, documentKey string) (found bool, err error) {
+	err = tx.NewSelect().ColumnExpr("EXISTS (?) OR EXISTS (?) OR EXISTS (?) OR EXISTS (?)",
+		tx.NewSelect().Table("imports").Where("user_name = ? AND device = ?", d.User, d.Name),
+		tx.NewSelect().Table("messages").Where("device_id = ?", d.ID),
+		tx.NewSelect().Table("old_names").Where("device_id = ?", d.ID),
+		tx.NewSelect().Table("pointers").ApplyQueryBuilder(keysUnder(d.Key(""))).Where("key <> ?", []byte(documentKey)),
+	).Scan(ctx, &found)
+	return found, err
+}
+
+// HasBefore reports whether the device has a position, a message or an ended
+// import from before the cutoff.
+func (db *DB) HasBefore(ctx context.Context, d Device, cutoff int64) (found bool, err error) {
+	if d.Points > 0 && d.First < cutoff {
+		return true, nil
+	}
+	q := db.readers
+	err = q.NewSelect().ColumnExpr("EXISTS (?) OR EXISTS (?)",
+		q.NewSelect().Table("messages").Where("device_id = ? AND time_ms < ?", d.ID, cutoff),
+		q.NewSelect().Table("imports").Where("user_name = ? AND device = ? AND status >= ? AND last_ms < ?", d.User, d.Name, int(Done), cutoff),
+	).Scan(ctx, &found)
+	return found, Classify(err)
 }

@@ -12,6 +12,9 @@ import (
 // DocumentPrefix starts the pointer keys of all devices' documents.
 const DocumentPrefix = "device/"
 
+// ImportOptions is the document that remembers how a device's files are read.
+const ImportOptions = "import-options"
+
 // Key returns the pointer key of one of the device's documents, such as its
 // card. They are deleted with it.
 func (d Device) Key(document string) string {
@@ -31,7 +34,7 @@ func (db *DB) Document(ctx context.Context, user, device, document string) ([]by
 // SetDocument replaces one of a device's documents, which may name a blob,
 // creating the device if need be.
 func (db *DB) SetDocument(ctx context.Context, user, device, document string, value []byte, blob string) error {
-	return db.Write(ctx, DeviceScope(user, device), func(ctx context.Context, tx *Tx) error {
+	return db.Write(ctx, UserScope(user), func(ctx context.Context, tx *Tx) error {
 		d, err := tx.EnsureDevice(ctx, user, device)
 		if err != nil {
 			return err

@@ -159,3 +159,15 @@ func nudge(signal chan struct{}) {
 	default:
 	}
 }
+
+// Forgotten is the event that says that earlier events have been deleted, so
+// that no copy of them is replayed either. It is not for clients.
+const Forgotten = "events.forgotten"
+
+// ForgetEvents removes what sockets could replay about one of a user's devices,
+// and about the user alone, such as the progress of imports.
+func (tx *Tx) ForgetEvents(ctx context.Context, user, device string) error {
+	tx.Emit(Event{Kind: Forgotten, Data: []byte(`{}`)})
+	_, err := tx.NewDelete().Model((*eventRow)(nil)).Where("user_name = ? AND device IN ('', ?)", user, device).Exec(ctx)
+	return err
+}

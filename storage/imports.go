@@ -29,7 +29,7 @@ func (s ImportStatus) String() string {
 	return [...]string{"receiving", "waiting", "running", "done", "failed", "undoing"}[s]
 }
 
-// Import is the row of an import job. Writes to it have its device's scope.
+// Import is the row of an import job. Writes to it have its user's scope.
 type Import struct {
 	bun.BaseModel `bun:"table:imports"`
 
@@ -87,10 +87,10 @@ func (tx *Tx) SaveImport(ctx context.Context, i *Import) error {
 	return err
 }
 
-// DeleteImport forgets an import and its file. Positions that it still holds
+// DeleteImport forgets an import and its file. Positions that it still claims
 // are from then on kept as if they had been posted live.
 func (tx *Tx) DeleteImport(ctx context.Context, i *Import) error {
-	if _, err := tx.exec(ctx, `UPDATE holds SET import_id = NULL WHERE import_id = ?`, i.ID); err != nil {
+	if _, err := tx.exec(ctx, `UPDATE claims SET import_id = NULL WHERE import_id = ?`, i.ID); err != nil {
 		return err
 	}
 	if _, err := tx.DeletePointers(ctx, i.Key("")); err != nil {
@@ -116,11 +116,17 @@ func (db *DB) Imports(ctx context.Context, users []string, before, limit int64) 
 	})
 }
 
-// ImportsOf returns every import of one device.
-func (db *DB) ImportsOf(ctx context.Context, user, device string) ([]*Import, error) {
-	return db.listImports(ctx, func(q *bun.SelectQuery) *bun.SelectQuery {
-		return q.Where("user_name = ? AND device = ?", user, device)
-	})
+// ImportsOf returns the imports of one of a user's devices, or with "" of all.
+func (tx *Tx) ImportsOf(ctx context.Context, user, device string) (list []*Import, err error) {
+	err = tx.NewSelect().Model(&list).ExcludeColumn("details").Where("user_name = ?0 AND (device = ?1 OR ?1 = '')", user, device).Order("id").Scan(ctx)
+	return list, err
+}
+
+// RefileImports gives the imports of one device's name to another's.
+func (tx *Tx) RefileImports(ctx context.Context, from, to Device) error {
+	_, err := tx.NewUpdate().Model((*Import)(nil)).Set("user_name = ?, device = ?", to.User, to.Name).
+		Where("user_name = ? AND device = ?", from.User, from.Name).Exec(ctx)
+	return err
 }
 
 // ImportsWith returns the imports with one of the statuses, first queued first.

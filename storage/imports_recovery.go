@@ -60,7 +60,7 @@ func (db *DB) RemoveUnconfirmed(ctx context.Context, recovery int64) (removed []
 	}
 	for _, i := range lost {
 		var marked int64
-		err := db.Write(ctx, DeviceScope(i.User, i.Device), func(ctx context.Context, tx *Tx) (err error) {
+		err := db.Write(ctx, UserScope(i.User), func(ctx context.Context, tx *Tx) (err error) {
 			marked, err = Affected(tx.NewDelete().Model(&unconfirmedImport{Recovery: recovery, ImportID: i.ID}).WherePK().Exec(ctx))
 			if err != nil || marked == 0 {
 				return err

@@ -71,7 +71,7 @@ func storedReading(r *track.Reading, p *track.Position) any {
 
 // AddPositions stores those of batch that the device does not have, and
 // returns their indexes. importID is the import that claims them, or 0 for a
-// live post. The write must have the device's scope; d is kept current.
+// live post. The write must have the user's scope; d is kept current.
 func (tx *Tx) AddPositions(ctx context.Context, d *Device, batch []track.Position, importID int64) (added []int, err error) {
 	if len(batch) == 0 {
 		return nil, nil

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun"
+
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
 
@@ -115,9 +117,13 @@ func (db *DB) readPage(ctx context.Context, page []positionRow, deviceID int64, 
 	}
 	ctx, cancel := db.dialect.withTimeout(context.WithoutCancel(ctx))
 	defer cancel()
-	rows, err := db.readers.QueryContext(ctx, selectPositions+`
-		WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms `+order+` LIMIT ?`,
+	return readPositions(ctx, db.readers, page, `device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms `+order+` LIMIT ?`,
 		deviceID, r.From, r.To, limit)
+}
+
+// readPositions appends to page the rows that the end of a query selects.
+func readPositions(ctx context.Context, q bun.IConn, page []positionRow, where string, args ...any) ([]positionRow, error) {
+	rows, err := q.QueryContext(ctx, selectPositions+` WHERE `+where, args...)
 	if err != nil {
 		return nil, err
 	}

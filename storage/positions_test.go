@@ -26,13 +26,13 @@ func at(second, place int) track.Position {
 
 func write(t testing.TB, db *storage.DB, fn func(*storage.Tx) error) {
 	t.Helper()
-	if err := db.Write(t.Context(), storage.DeviceScope("me", "car"), func(_ context.Context, tx *storage.Tx) error { return fn(tx) }); err != nil {
+	if err := db.Write(t.Context(), storage.UserScope("me"), func(_ context.Context, tx *storage.Tx) error { return fn(tx) }); err != nil {
 		t.Fatal(err)
 	}
 }
 
 func addTo(ctx context.Context, db *storage.DB, device string, importID int64, batch ...track.Position) (added []int, err error) {
-	err = db.Write(ctx, storage.DeviceScope("me", device), func(ctx context.Context, tx *storage.Tx) error {
+	err = db.Write(ctx, storage.UserScope("me"), func(ctx context.Context, tx *storage.Tx) error {
 		d, err := tx.EnsureDevice(ctx, "me", device)
 		if err == nil {
 			added, err = tx.AddPositions(ctx, &d, batch, importID)
@@ -130,7 +130,7 @@ func TestAddingAndUndoingMatchAModel(t *testing.T) {
 		run++
 		device := fmt.Sprint("car", run)
 		change := func(fn func(*storage.Tx, *storage.Device) error) {
-			err := db.Write(ctx, storage.DeviceScope("me", device), func(ctx context.Context, tx *storage.Tx) error {
+			err := db.Write(ctx, storage.UserScope("me"), func(ctx context.Context, tx *storage.Tx) error {
 				d, err := tx.EnsureDevice(ctx, "me", device)
 				return cmp.Or(err, fn(tx, &d))
 			})
@@ -144,9 +144,9 @@ func TestAddingAndUndoingMatchAModel(t *testing.T) {
 		for range rapid.IntRange(1, 8).Draw(rt, "steps") {
 			source := rapid.SampledFrom(append(sources, -1)).Draw(rt, "source")
 			if source > 0 && rapid.Bool().Draw(rt, "undo") {
-				for released := (storage.Released{Batch: 1}); released.Batch != 0; {
+				for released := (storage.Released{More: true}); released.More; {
 					change(func(tx *storage.Tx, d *storage.Device) (err error) {
-						released, err = tx.ReleaseSome(ctx, d, source)
+						released, err = tx.ReleaseSome(ctx, d, source, nil)
 						return err
 					})
 				}

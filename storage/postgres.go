@@ -109,6 +109,11 @@ func (*postgres) begin(ctx context.Context, conn bun.Conn, scopes []string) erro
 	return err
 }
 
+func (*postgres) lock(ctx context.Context, tx *Tx, scope string) error {
+	_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(?)`, lockKey(scope))
+	return err
+}
+
 func lockKey(scope string) int64 {
 	h := fnv.New64a()
 	h.Write([]byte(scope))
@@ -148,7 +153,7 @@ func (*postgres) makeRoom(ctx context.Context, tx *Tx, times []int64) error {
 		}
 		found, err := exists()
 		if err == nil && !found {
-			if _, err = tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(?)`, lockKey("partitions")); err == nil {
+			if err = tx.Lock(ctx, "partitions"); err == nil {
 				found, err = exists()
 			}
 		}
@@ -202,6 +207,9 @@ func (p *postgres) watch(ctx context.Context, wake func()) {
 		conn.Close(ctx)
 	}
 }
+
+// scrub leaves that to the server's vacuum.
+func (*postgres) scrub(context.Context) error { return nil }
 
 // integrity has nothing to add: the server enforces its own constraints and checksums.
 func (*postgres) integrity(context.Context, *bun.DB) ([]string, error) { return nil, nil }

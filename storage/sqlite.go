@@ -85,7 +85,7 @@ func (s *sqlite) open() (readers, writer *bun.DB, err error) {
 		return nil, nil, err
 	}
 	writer, err = s.pool(1, "mode=rw&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)"+
-		"&_pragma=secure_delete(FAST)&_pragma=journal_size_limit(16777216)&_pragma=fullfsync(1)")
+		"&_pragma=secure_delete(ON)&_pragma=journal_size_limit(16777216)&_pragma=fullfsync(1)")
 	return readers, writer, err
 }
 
@@ -152,6 +152,7 @@ func (s *sqlite) reachable() error {
 func (*sqlite) placeholders(query string) string             { return query }
 func (*sqlite) shareLock() string                            { return "" }
 func (*sqlite) makeRoom(context.Context, *Tx, []int64) error { return nil }
+func (*sqlite) lock(context.Context, *Tx, string) error      { return nil }
 func (*sqlite) announce(context.Context, *Tx) error          { return nil }
 
 // copyRows goes straight to the driver, as database/sql's handling of each
@@ -191,6 +192,20 @@ func (*sqlite) watch(ctx context.Context, wake func()) {
 	for wait.For(ctx, foreignPoll) {
 		wake()
 	}
+}
+
+// scrub empties the log. The rows themselves were overwritten as they were deleted.
+func (s *sqlite) scrub(ctx context.Context) error {
+	conn, err := s.pool(1, "mode=rw&_pragma=busy_timeout(1000)")
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	var busy, frames, copied int
+	if err := conn.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &copied); err != nil || busy == 0 {
+		return err
+	}
+	return fault.New(fault.Retryable, "the database's log cannot be emptied while it is being read")
 }
 
 func (*sqlite) integrity(ctx context.Context, db *bun.DB) (problems []string, err error) {

@@ -16,6 +16,12 @@ type Tx struct {
 	counted bool // a counter other than that of events has changed
 }
 
+// Lock adds a scope to this write's own, for one that shows only once it runs.
+// If that ends in a deadlock, the write is run again.
+func (tx *Tx) Lock(ctx context.Context, scope string) error {
+	return tx.writer.db.dialect.lock(ctx, tx, scope)
+}
+
 // InsertRows inserts values, which hold one row after another, in the fastest
 // way that the database has.
 func (tx *Tx) InsertRows(ctx context.Context, table string, columns []string, values []any) error {

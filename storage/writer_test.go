@@ -39,7 +39,7 @@ func TestWaitingWritesShareACommitAndFailAlone(t *testing.T) {
 	committedWith := make([]*storage.Tx, 40)
 	for i := range committedWith {
 		group.Go(func() {
-			err := db.Write(t.Context(), storage.DeviceScope("me", "car"), func(ctx context.Context, tx *storage.Tx) error {
+			err := db.Write(t.Context(), storage.UserScope("me"), func(ctx context.Context, tx *storage.Tx) error {
 				d, _ := tx.EnsureDevice(ctx, "me", "car")
 				_, err := tx.AddPositions(ctx, &d, []track.Position{at(i, 0)}, 0)
 				tx.Emit(storage.Event{Kind: "added", Data: []byte(`{}`)})

@@ -1,7 +1,6 @@
 package tracks
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -13,7 +12,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/instant"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
-	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -25,7 +23,7 @@ func (a *API) deviceRoutes() []httpx.Route {
 		{Pattern: "DELETE /api/v1/devices", Handle: a.deleteDevice},
 		{Pattern: "GET /api/v1/devices/extra", Handle: a.getDocument(history.ExtraDocument)},
 		{Pattern: "PUT /api/v1/devices/extra", Handle: a.putExtra},
-		{Pattern: "GET /api/v1/devices/import-options", Handle: a.getDocument(imports.OptionsDocument)},
+		{Pattern: "GET /api/v1/devices/import-options", Handle: a.getDocument(storage.ImportOptions)},
 		{Pattern: "PUT /api/v1/devices/import-options", Handle: a.putOptions},
 	}
 }
@@ -84,33 +82,33 @@ func (a *API) getDevices(w http.ResponseWriter, r *http.Request) error {
 		First    instant.Optional `json:"first"`
 		Last     instant.Optional `json:"last"`
 		Writable bool             `json:"writable"`
+		OldNames []string         `json:"old_names"` // user/device
 	}
 	devices, err := a.Devices(r)
 	if err != nil {
 		return err
 	}
+	if len(devices) == 1 { // one that the query names comes without its old names
+		if devices[0].OldNames, err = a.DB.OldNamesOf(r.Context(), devices[0]); err != nil {
+			return err
+		}
+	}
 	list := make([]device, len(devices))
 	for i, d := range devices {
-		list[i] = device{d.User, d.Name, d.Points, instant.Optional(d.First), instant.Optional(d.Last), auth.From(r.Context()).Owns(d.User)}
+		list[i] = device{d.User, d.Name, d.Points, instant.Optional(d.First), instant.Optional(d.Last), auth.From(r.Context()).Owns(d.User), []string{}}
+		for _, old := range d.OldNames {
+			list[i].OldNames = append(list[i].OldNames, old.String())
+		}
 	}
 	return httpx.JSON(w, http.StatusOK, list)
 }
 
-// DeleteDevice removes a device with its grants, tokens, imports and positions,
-// and returns how many positions that was. It checks no permissions.
-func (a *API) DeleteDevice(ctx context.Context, user, device string) (int64, error) {
-	if err := a.Auth.Store.ForgetDevice(ctx, user, device); err != nil {
-		return 0, err
-	}
-	return a.Imports.DeleteDevice(ctx, user, device)
-}
-
 func (a *API) deleteDevice(w http.ResponseWriter, r *http.Request) error {
-	user, device, err := auth.Owned(r)
+	user, device, err := auth.OwnedAsNamed(r)
 	if err != nil {
 		return err
 	}
-	deleted, err := a.DeleteDevice(r.Context(), user, device)
+	deleted, err := a.Changes.Delete(r.Context(), user, device)
 	if err != nil {
 		return err
 	}
@@ -145,7 +143,7 @@ func (a *API) putExtra(w http.ResponseWriter, r *http.Request) error {
 
 func (a *API) putOptions(w http.ResponseWriter, r *http.Request) error {
 	var options trackfile.Options
-	return a.putDocument(w, r, imports.OptionsDocument, &options, func() error { return options.Validate() })
+	return a.putDocument(w, r, storage.ImportOptions, &options, func() error { return options.Validate() })
 }
 
 // putDocument decodes the body into v, and stores that if check passes.

@@ -2,7 +2,6 @@ package tracks
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"net/http"
 	"strconv"
@@ -12,7 +11,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
-	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 )
@@ -100,11 +98,8 @@ func (a *API) postUpload(w http.ResponseWriter, r *http.Request) (err error) {
 	if err := httpx.ReadJSON(w, r, maxUploadRequest, &request); err != nil {
 		return err
 	}
-	if request.User, request.Device, err = name.Pair(cmp.Or(request.User, viewer.Name), request.Device); err != nil {
+	if request.User, request.Device, err = viewer.Find(auth.Change, request.User, request.Device); err != nil {
 		return err
-	}
-	if !viewer.Owns(request.User) {
-		return auth.Denied("change", request.User, request.Device)
 	}
 	if request.Size == 0 {
 		return fault.New(fault.Invalid, "an upload in parts needs the file's size")
@@ -165,8 +160,7 @@ func (a *API) getImportFile(w http.ResponseWriter, r *http.Request, job *imports
 }
 
 func (a *API) undoImport(w http.ResponseWriter, r *http.Request, job *imports.Job) error {
-	// Once begun it goes on, even if the client leaves.
-	removed, kept, err := a.Imports.Undo(context.WithoutCancel(r.Context()), job.Import)
+	removed, kept, err := a.Imports.Undo(r.Context(), job.Import)
 	if err != nil {
 		return err
 	}

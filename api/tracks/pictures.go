@@ -52,7 +52,11 @@ func image(w http.ResponseWriter, q *query) error {
 // sendPicture draws only if the client's copy is out of date.
 func sendPicture(w http.ResponseWriter, q *query, contentType string, render func() (timeline.Picture, error)) error {
 	// The devices include their revisions, and were read before anything is drawn.
-	sum := sha256.Sum256(fmt.Append(nil, drawing, q.devices, q.span))
+	state := fmt.Append(nil, drawing, q.span)
+	for _, d := range q.devices {
+		state = fmt.Appendln(state, d, d.ID, d.Revision, d.Points, d.Last)
+	}
+	sum := sha256.Sum256(state)
 	tag := fmt.Sprintf(`"%x"`, sum[:12])
 	cacheable := func() {
 		w.Header().Set("ETag", tag)

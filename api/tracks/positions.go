@@ -90,7 +90,7 @@ func (a *API) postPositions(w http.ResponseWriter, r *http.Request) error {
 // deletePositions takes one point, a range or all=1. Without any it refuses,
 // so that a forgotten parameter cannot erase a history.
 func (a *API) deletePositions(w http.ResponseWriter, r *http.Request) error {
-	user, device, err := auth.Owned(r)
+	user, device, err := auth.OwnedAsNamed(r)
 	if err != nil {
 		return err
 	}
@@ -106,12 +106,12 @@ func (a *API) deletePositions(w http.ResponseWriter, r *http.Request) error {
 	case point && !ranged && !all:
 		var key track.Key
 		if key, err = parseKey(query.Get("tst"), query.Get("lat"), query.Get("lon")); err == nil {
-			deleted, err = a.Ingest.DeletePosition(r.Context(), user, device, key)
+			deleted, err = a.Changes.DeletePosition(r.Context(), user, device, key)
 		}
 	case !point && ranged != all:
 		var span storage.Range
 		if span, err = history.ParseRange(query.Get("from"), query.Get("to")); err == nil {
-			deleted, err = a.Ingest.DeleteRange(r.Context(), user, device, span)
+			deleted, err = a.Changes.DeleteRange(r.Context(), user, device, span)
 		}
 	default:
 		err = fault.New(fault.Invalid, "say what to delete, in one way: tst, lat and lon for a point; from or to for a range; or all=1")

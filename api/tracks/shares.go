@@ -1,7 +1,6 @@
 package tracks
 
 import (
-	"cmp"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
-	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/share"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/storage"
@@ -50,12 +48,9 @@ func (a *API) createShare(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	ctx, viewer := r.Context(), auth.From(r.Context())
-	user, device, err := name.Pair(cmp.Or(body.User, viewer.Name), body.Device)
+	user, device, err := viewer.Find(auth.Change, body.User, body.Device)
 	if err != nil {
 		return err
-	}
-	if !viewer.Owns(user) {
-		return auth.Denied("share", user, device)
 	}
 	d, err := a.Links.DB.Device(ctx, user, device)
 	if err != nil {
@@ -98,7 +93,8 @@ func (a *API) showShared(w http.ResponseWriter, r *http.Request) error {
 	shown := map[string]any{"kind": link.Kind, "expires_at": link.Expires}
 	if link.Kind == share.Live {
 		last, err := a.History.Last(r.Context(), d)
-		if shown["position"] = nil; err != nil {
+		shown["position"] = nil
+		if err != nil {
 			return err
 		} else if last != nil {
 			last.Extra = ""
@@ -107,17 +103,13 @@ func (a *API) showShared(w http.ResponseWriter, r *http.Request) error {
 		return httpx.JSON(w, http.StatusOK, shown)
 	}
 	shown["name"], shown["start"], shown["end"] = link.Name, link.Start, link.End
-	if shown["extent"], err = a.Timeline.Extent(r.Context(), []storage.Device{d}, sharedSpan(link)); err != nil {
+	if shown["extent"], err = a.Timeline.Extent(r.Context(), []storage.Device{d}, link.Span()); err != nil {
 		return err
 	}
-	if shown["profile"], err = a.Timeline.Profile(r.Context(), d, sharedSpan(link)); err != nil {
+	if shown["profile"], err = a.Timeline.Profile(r.Context(), d, link.Span()); err != nil {
 		return err
 	}
 	return httpx.JSON(w, http.StatusOK, shown)
-}
-
-func sharedSpan(link share.Link) storage.Range {
-	return storage.Range{From: link.Start.UnixMilli(), To: link.End.UnixMilli() + 1}
 }
 
 func (a *API) drawShared(w http.ResponseWriter, r *http.Request) error {
@@ -128,7 +120,7 @@ func (a *API) drawShared(w http.ResponseWriter, r *http.Request) error {
 	if link.Kind != share.Trip {
 		return fault.New(fault.NotFound, "a live link has no track")
 	}
-	picture, err := a.Timeline.SVG(r.Context(), []storage.Device{d}, sharedSpan(link), 1200, 900)
+	picture, err := a.Timeline.SVG(r.Context(), []storage.Device{d}, link.Span(), 1200, 900)
 	if err != nil {
 		return err
 	}

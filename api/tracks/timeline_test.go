@@ -55,7 +55,7 @@ func row(minute int64, lat int32) track.Position {
 }
 
 func (s server) add(device string, rows ...track.Position) {
-	err := s.db.Write(s.t.Context(), storage.DeviceScope("ada", device), func(ctx context.Context, tx *storage.Tx) error {
+	err := s.db.Write(s.t.Context(), storage.UserScope("ada"), func(ctx context.Context, tx *storage.Tx) error {
 		d, err := tx.EnsureDevice(ctx, "ada", device)
 		if err == nil {
 			_, err = tx.AddPositions(ctx, &d, rows, 0)

@@ -5,6 +5,8 @@ package tracks
 import (
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
@@ -23,6 +25,7 @@ type API struct {
 	History  *history.Service
 	Timeline *timeline.Service
 	Imports  *imports.Service
+	Changes  *devices.Service
 	Links    share.Service
 }
 
@@ -31,6 +34,7 @@ func (a *API) Routes() []httpx.Route {
 	return slices.Concat(
 		a.positionRoutes(),
 		a.deviceRoutes(),
+		a.renameRoutes(),
 		a.importRoutes(),
 		a.phoneRoutes(),
 		a.shareRoutes(),

@@ -8,26 +8,21 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
 
 	"golang.org/x/term"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
-	"github.com/wavetrail/wavetrail/storage"
 )
 
 type userCommand struct {
 	Add    userAddCommand    `cmd:"" help:"Create an account. The password comes from a prompt or standard input."`
 	Passwd userPasswdCommand `cmd:"" help:"Set an account's password, and end its browser sessions."`
 	List   userListCommand   `cmd:"" help:"List the accounts."`
-	Remove userRemoveCommand `cmd:"" help:"Remove an account. Its devices stay, in the administrators' care."`
-}
-
-type tokenCommand struct {
-	Add    tokenAddCommand    `cmd:"" help:"Create a token for an account, and print it once."`
-	List   tokenListCommand   `cmd:"" help:"List an account's tokens."`
-	Revoke tokenRevokeCommand `cmd:"" help:"Revoke one of an account's tokens."`
+	Remove userRemoveCommand `cmd:"" help:"Remove an account. Unless you say otherwise, its devices stay, in the administrators' care."`
+	Adopt  userAdoptCommand  `cmd:"" help:"Give an account all that is stored under me, or under another name without an account."`
 }
 
 // accountFlags name one account of an installation.
@@ -72,9 +67,21 @@ func (env *environment) readPassword() (string, error) {
 	return typed[0], nil
 }
 
+// agrees asks a question at a terminal. Anywhere else the answer is no.
+func (env *environment) agrees(format string, args ...any) bool {
+	if !isTerminal(env.stdin) {
+		return false
+	}
+	fmt.Fprint(env.stderr, printable(fmt.Sprintf(format, args...)), " [y/N] ")
+	answer, _ := bufio.NewReader(env.stdin).ReadString('\n') // no answer is no
+	return slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer)))
+}
+
 type userAddCommand struct {
 	accountFlags
-	Admin bool `help:"Let it change feeds, filters and other accounts. The first account always can."`
+	Admin      bool `help:"Let it change feeds, filters and other accounts. The first account always can."`
+	Adopt      bool `help:"Take over the devices, links and settings of me, the user from before the first account."`
+	DeleteData bool `help:"First delete the devices that are stored under this name."`
 }
 
 var roles = [...]string{"user", "admin"}
@@ -84,15 +91,36 @@ func (c *userAddCommand) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
+	account, err := auth.NewAccount(c.Name, password, c.Admin)
+	if err != nil {
+		return err
+	}
 	return c.with(env, create, func(a *app) error {
-		account, err := a.auth.AddAccount(env.ctx, c.Name, password, c.Admin, false)
+		before, err := a.devices.Holdings(env.ctx)
 		if err != nil {
 			return err
 		}
-		devices, _ := a.db.Devices(env.ctx) // only for a hint
-		if _, err := a.auth.Store.Get(env.ctx, auth.LocalUser); err != nil && account.Admin == 1 &&
-			slices.ContainsFunc(devices, func(d storage.Device) bool { return d.User == auth.LocalUser }) {
-			env.warn("Your history so far stays under the user %s, where administrators can see and change it.", auth.LocalUser)
+		found, local := before[account.Name], before[auth.LocalUser]
+		how := devices.Arrival{Adopt: c.Adopt, Fresh: c.DeleteData}
+		_, exists := a.auth.Store.Get(env.ctx, account.Name)
+		if !how.Fresh && exists != nil && found.Devices > 0 && account.Name != auth.LocalUser {
+			how.Fresh = env.agrees("%s has %s stored already, which the new account would get. Delete them first?", account.Name, found)
+		}
+		if account, err = a.devices.AddUser(env.ctx, account, how); err != nil {
+			return err
+		}
+		if found.Devices > 0 && how.Fresh {
+			env.warn("Deleted the %s of %s.", found, account.Name)
+		} else if found.Devices > 0 {
+			env.warn("%[1]s gets the %[2]s stored under that name. If they are someone else's: `user remove %[1]s --delete-data`, and add it again.", account.Name, found)
+		}
+		if _, err := a.auth.Store.Get(env.ctx, auth.LocalUser); err != nil && local.Devices > 0 {
+			if c.Adopt {
+				env.warn("%s has taken over the %s of %s.", account.Name, local, auth.LocalUser)
+			} else if account.Admin == 1 {
+				env.warn("Your history so far (%s) stays under the user %s, where administrators can see and change it. `user adopt %s` takes it over.",
+					local, auth.LocalUser, account.Name)
+			}
 		}
 		_, err = fmt.Fprintf(env.stdout, "Created %s (%s)\n", account.Name, roles[account.Admin])
 		return err
@@ -123,49 +151,50 @@ func (c *userListCommand) Run(env *environment) error {
 	})
 }
 
-type userRemoveCommand struct{ accountFlags }
+type userRemoveCommand struct {
+	accountFlags
+	DeleteData bool `help:"Delete its devices too, with their positions, imports and uploaded files."`
+}
 
 func (c *userRemoveCommand) Run(env *environment) error {
-	return c.withAccount(env, func(a *app, user string) error { return a.auth.Store.Delete(env.ctx, user) })
-}
-
-type tokenAddCommand struct {
-	accountFlags
-	Device string `placeholder:"D" help:"Make it write-only, for this one device."`
-	Label  string `placeholder:"TEXT" help:"What it is for."`
-}
-
-func (c *tokenAddCommand) Run(env *environment) error {
 	return c.withAccount(env, func(a *app, user string) error {
-		secret, _, err := a.auth.AddToken(env.ctx, user, c.Label, c.Device)
-		if err == nil {
-			_, err = fmt.Fprintln(env.stdout, secret)
+		all, err := a.devices.Holdings(env.ctx)
+		if err != nil {
+			return err
 		}
-		return err
+		held := all[user]
+		withData := c.DeleteData || held.Devices > 0 && env.agrees("%s has %s. Delete them too?", user, held)
+		if err := a.devices.RemoveUser(env.ctx, user, withData); err != nil || held.Devices == 0 {
+			return err
+		}
+		if withData {
+			env.warn("Deleted the %s of %s.", held, user)
+		} else {
+			env.warn("The %[2]s of %[1]s stay in the administrators' care, and a new account of that name would get them. `device delete %[1]s/DEVICE` deletes one.", user, held)
+		}
+		return nil
 	})
 }
 
-type tokenListCommand struct{ accountFlags }
+type userAdoptCommand struct {
+	accountFlags
+	From string `default:"me" placeholder:"U" help:"The name without an account (me)."`
+}
 
-func (c *tokenListCommand) Run(env *environment) error {
+func (c *userAdoptCommand) Run(env *environment) error {
+	from, err := name.Clean("user", c.From)
+	if err != nil {
+		return err
+	}
 	return c.withAccount(env, func(a *app, user string) error {
-		tokens, err := a.auth.Store.Tokens(env.ctx, user)
-		for _, t := range tokens {
-			access := "full access"
-			if t.Device != "" {
-				access = "writes " + t.Device
-			}
-			fmt.Fprintf(env.stdout, "%d\t%s\t%s\t%s\n", t.ID, time.UnixMilli(t.Created).UTC().Format(time.DateOnly), access, printable(t.Label))
+		held, err := a.devices.Holdings(env.ctx)
+		if err != nil {
+			return err
 		}
+		if err := a.devices.TakeOver(env.ctx, from, user); err != nil {
+			return err
+		}
+		_, err = fmt.Fprintf(env.stdout, "%s has taken over the %s of %s\n", user, held[from], from)
 		return err
 	})
-}
-
-type tokenRevokeCommand struct {
-	accountFlags
-	ID int64 `arg:"" help:"The token's number, as token list shows it."`
-}
-
-func (c *tokenRevokeCommand) Run(env *environment) error {
-	return c.withAccount(env, func(a *app, user string) error { return a.auth.Store.DeleteToken(env.ctx, user, c.ID) })
 }

@@ -8,6 +8,12 @@ import (
 	"io"
 	"os"
 
+	"github.com/wavetrail/wavetrail/internal/radio/stations"
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
+	"github.com/wavetrail/wavetrail/internal/tracks/share"
+	"github.com/wavetrail/wavetrail/storage/accounts"
+
 	"github.com/wavetrail/wavetrail/internal/config"
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -42,6 +48,8 @@ type app struct {
 	ingest   *ingest.Service
 	history  *history.Service
 	timeline *timeline.Service
+	links    share.Service
+	devices  *devices.Service
 	imports  *imports.Service
 	upkeep   *upkeep.Service
 }
@@ -88,14 +96,31 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	}
 	towns := towns.New(func() (io.ReadCloser, error) { return static.FS.Open("dist/places.tsv.gz") })
 	http := a.config.HTTP
-	a.files = &files.Store{DB: a.db, Blobs: blobs}
+	a.files = &files.Store{DB: a.db, Blobs: blobs, Freed: make(chan struct{}, 1)}
 	a.auth = auth.New(a.db, auth.Policy{Origins: http.AllowedOrigins, PublicURL: http.PublicURL, Proxies: http.TrustedProxies, UserHeader: http.UserHeader})
 	a.ingest = &ingest.Service{DB: a.db, Towns: towns}
 	a.history = &history.Service{DB: a.db, Towns: towns}
 	a.timeline = timeline.New(a.db, towns)
-	a.imports = imports.New(a.files, a.ingest, env.log)
-	a.upkeep = &upkeep.Service{Files: a.files, Imports: a.imports, Derived: a.timeline.Derived(), Retention: a.config.History.Retention, Log: env.log}
-	return work(a)
+	a.links = share.Service{DB: a.db, Timeline: a.timeline}
+	a.devices = &devices.Service{
+		Files: a.files, Derived: a.timeline.Derived(), Links: a.links,
+		Followers: []storage.Follower{accounts.Follow, share.Follow, stations.Follow, owntracks.Follow, imports.Follow, ingest.Follow},
+	}
+	a.imports = imports.New(a.devices, env.log)
+	a.upkeep = &upkeep.Service{Files: a.files, Imports: a.imports, Devices: a.devices, Derived: a.timeline.Derived(), Retention: a.config.History.Retention, Log: env.log}
+	if err := work(a); err != nil {
+		return err
+	}
+	return a.collect(env.ctx)
+}
+
+// collect removes the files that a command has deleted, as no server may be running to do that.
+func (a *app) collect(ctx context.Context) error {
+	if len(a.files.Freed) == 0 || ctx.Err() != nil {
+		return nil
+	}
+	_, err := a.files.Collect(ctx)
+	return err
 }
 
 // blobsMade records that the blob store exists. From then on a missing one is

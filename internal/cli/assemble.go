@@ -18,7 +18,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/platform/live"
-	"github.com/wavetrail/wavetrail/internal/tracks/share"
 	"github.com/wavetrail/wavetrail/web"
 )
 
@@ -47,10 +46,10 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "wavetrail_writes_waiting", Help: "Live writes queued for the database."},
 			func() float64 { return float64(a.db.Waiting()) }))
 
-	native := &api.Native{DB: a.db, Auth: a.auth, Hub: s.hub}
+	native := &api.Native{DB: a.db, Auth: a.auth, Hub: s.hub, Devices: a.devices}
 	s.add(native.Routes(), s.hub.Run, a.upkeep.Run)
 	trackAPI := &tracks.API{
-		DB: a.db, Auth: a.auth, Ingest: a.ingest, History: a.history, Timeline: a.timeline, Imports: a.imports, Links: share.Service{DB: a.db},
+		DB: a.db, Auth: a.auth, Ingest: a.ingest, History: a.history, Timeline: a.timeline, Imports: a.imports, Changes: a.devices, Links: a.links,
 	}
 	s.add(slices.Concat(trackAPI.Routes(), osmand.Routes(a.ingest), overland.Routes(a.ingest)))
 	if err := s.addOwnTracks(trackAPI); err != nil {

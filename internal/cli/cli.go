@@ -40,6 +40,7 @@ type commands struct {
 	Convert convertCommand `cmd:"" help:"Convert a track file, without a database."`
 	Log     logCommand     `cmd:"" help:"Be a GPS logger: write NMEA from a receiver to a card."`
 	Spots   spotsCommand   `cmd:"" help:"Work with files of spots."`
+	Device  deviceCommand  `cmd:"" help:"List, rename, merge and delete devices, and move their imports."`
 	User    userCommand    `cmd:"" help:"Manage accounts."`
 	Token   tokenCommand   `cmd:"" help:"Manage tokens."`
 	Migrate migrateCommand `cmd:"" help:"Bring the database's schema up to date."`

@@ -17,6 +17,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
+	"github.com/wavetrail/wavetrail/storage"
 )
 
 type importCommand struct {
@@ -126,11 +127,11 @@ func (a *app) deriveMeanwhile(env *environment) func() {
 func (a *app) recallOptions(env *environment, request *imports.Request, remember bool) error {
 	const none = "{}"
 	if given, err := json.Marshal(request.Options); err == nil && remember {
-		return a.db.SetDocument(env.ctx, request.User, request.Device, imports.OptionsDocument, given, "")
+		return a.db.SetDocument(env.ctx, request.User, request.Device, storage.ImportOptions, given, "")
 	} else if err != nil || string(given) != none {
 		return err
 	}
-	remembered, err := a.db.Document(env.ctx, request.User, request.Device, imports.OptionsDocument)
+	remembered, err := a.db.Document(env.ctx, request.User, request.Device, storage.ImportOptions)
 	if errors.Is(err, fault.NotFound) || string(remembered) == none {
 		return nil
 	} else if err != nil {

@@ -36,7 +36,7 @@ func (s *assembly) addOwnTracks(native *tracks.API) error {
 	}
 	s.add((&owntracksapi.API{
 		Service: service, DB: s.db, Auth: s.auth, History: s.history, Hub: s.hub, Broker: broker, Version: Version(),
-		Devices: native.Devices, DeleteDevice: native.DeleteDevice,
+		Devices: native.Devices, DeleteDevice: s.devices.Delete,
 	}).Routes())
 	return nil
 }

@@ -92,6 +92,9 @@ func (s *Service) checkBlobs(ctx context.Context, f *Findings) error {
 // Repair works out again all that follows from the positions, and forgets the
 // imports whose files are gone. It deletes no position.
 func (s *Service) Repair(ctx context.Context) error {
+	if err := s.Devices.Finish(ctx, ""); err != nil {
+		return err
+	}
 	devices, err := s.Files.DB.Devices(ctx)
 	if err != nil {
 		return err

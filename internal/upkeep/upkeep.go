@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/storage/derived"
 	"github.com/wavetrail/wavetrail/storage/files"
@@ -24,6 +25,7 @@ const (
 type Service struct {
 	Files     *files.Store
 	Imports   *imports.Service
+	Devices   *devices.Service
 	Derived   *derived.Store
 	Retention time.Duration // 0 keeps positions for ever
 	Log       *slog.Logger
@@ -35,8 +37,11 @@ func (s *Service) Run(ctx context.Context) {
 	defer group.Wait()
 	recovered := s.report(ctx, "recovery is put off, and nothing was removed", s.Recover(ctx))
 	group.Go(func() { s.Imports.Run(ctx) })
+	group.Go(func() {
+		s.repeat(ctx, "a deletion, merge or move is held up", deriveEvery, nil, func(ctx context.Context) error { return s.Devices.Finish(ctx, "") })
+	})
 	group.Go(func() { s.repeat(ctx, "deriving trips failed", deriveEvery, nil, s.Derived.RefreshAll) })
-	s.repeat(ctx, "tidying up failed", tidyEvery, s.Imports.Freed, func(ctx context.Context) error {
+	s.repeat(ctx, "tidying up failed", tidyEvery, s.Files.Freed, func(ctx context.Context) error {
 		recovered = recovered || s.Recover(ctx) == nil
 		return s.Tidy(ctx, time.Now())
 	})
@@ -86,16 +91,16 @@ func (s *Service) Tidy(ctx context.Context, now time.Time) error {
 		s.Log.Info("tidied up", "abandoned_imports", abandoned, "positions_past_retention", retired)
 	}
 	s.Log.Debug("collected garbage", "pointers", collected.Pointers, "blobs", collected.Blobs)
-	return errors.Join(expireErr, retireErr, collectErr, s.Files.DB.PruneEvents(ctx, now))
+	return errors.Join(expireErr, retireErr, collectErr, s.Devices.Links.Sweep(ctx), s.Files.DB.PruneEvents(ctx, now), s.Files.DB.Scrub(ctx))
 }
 
 func (s *Service) retire(ctx context.Context, now time.Time) (total int64, err error) {
 	if s.Retention == 0 {
 		return 0, nil
 	}
-	devices, err := s.Files.DB.Devices(ctx)
-	for _, d := range devices {
-		n, failed := s.Imports.DeleteBefore(ctx, d, now.Add(-s.Retention).UnixMilli())
+	all, err := s.Files.DB.Devices(ctx)
+	for _, d := range all {
+		n, failed := s.Devices.DeleteBefore(ctx, d, now.Add(-s.Retention).UnixMilli())
 		total, err = total+n, errors.Join(err, failed)
 	}
 	return total, err

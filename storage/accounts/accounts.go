@@ -17,7 +17,8 @@ import (
 // gets it checks its own credentials again.
 const Changed = "access.changed"
 
-const scope = "accounts"
+// counter rises with every change here.
+const counter = "accounts"
 
 // Account is someone who can log in.
 type Account struct {
@@ -29,34 +30,31 @@ type Account struct {
 	Created  int64 `bun:"created_ms"`
 }
 
-// Grant lets Reader see one of Owner's devices, or with no Device all of them.
-type Grant struct {
-	bun.BaseModel `bun:"table:grants" json:"-"`
-
-	Reader string `bun:",pk" json:"reader"`
-	Owner  string `bun:",pk" json:"user"`
-	Device string `bun:",pk" json:"device"`
-}
-
 // Store is the accounts of one database.
 type Store struct{ DB *storage.DB }
 
-// Version rises with every change here, and with every new device. What was
+// Version rises with every change here, and with every change of devices' names. What was
 // worked out at one version holds for as long as it stays the same.
 func (s Store) Version(ctx context.Context) (int64, error) {
-	return s.DB.SumOfCounters(ctx, scope, storage.DeviceCounter)
+	return s.DB.SumOfCounters(ctx, counter, storage.DeviceCounter)
 }
 
 func (s Store) change(ctx context.Context, fn storage.WriteFunc) error {
 	defer time.Sleep(storage.CounterLag) // by when every process sees it
-	return s.DB.Write(ctx, scope, func(ctx context.Context, tx *storage.Tx) error {
+	return s.DB.Write(ctx, storage.AccessScope, func(ctx context.Context, tx *storage.Tx) error {
 		if err := fn(ctx, tx); err != nil {
 			return err
 		}
-		tx.Emit(storage.Event{Kind: Changed, Data: []byte(`{}`)})
-		_, err := tx.NextIDs(ctx, scope, 1)
-		return err
+		return Announce(ctx, tx)
 	})
+}
+
+// Announce makes every process and socket look up again who may do what.
+// That holds everywhere storage.CounterLag after the commit.
+func Announce(ctx context.Context, tx *storage.Tx) error {
+	tx.Emit(storage.Event{Kind: Changed, Data: []byte(`{}`)})
+	_, err := tx.NextIDs(ctx, counter, 1)
+	return err
 }
 
 // All returns every account, by name.
@@ -85,26 +83,26 @@ func get(ctx context.Context, q bun.IDB, name string) (Account, error) {
 	return a, storage.Classify(err)
 }
 
-// Create adds an account and returns it. The first is always an administrator;
-// with onlyFirst, any other is refused.
-func (s Store) Create(ctx context.Context, want Account, onlyFirst bool) (a Account, err error) {
-	err = s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		a = want
-		switch others, err := tx.NewSelect().Table("accounts").Exists(ctx); {
-		case err != nil:
-			return err
-		case !others:
-			a.Admin = 1
-		case onlyFirst:
-			return fault.New(fault.Conflict, "the first account has been created meanwhile; log in")
-		}
-		if _, err := get(ctx, tx, a.Name); err == nil {
-			return fault.New(fault.Conflict, "the account %q exists already", a.Name)
-		}
-		_, err := tx.NewInsert().Model(&a).Exec(ctx)
-		return err
-	})
-	return a, err
+// Exists reports whether a user has an account.
+func Exists(ctx context.Context, tx *storage.Tx, name string) (bool, error) {
+	return tx.NewSelect().Model(&Account{Name: name}).WherePK().Exists(ctx)
+}
+
+// Create adds an account. The first is always an administrator. The write must
+// have storage.AccessScope, and Announce the change.
+func Create(ctx context.Context, tx *storage.Tx, a *Account) (first bool, err error) {
+	others, err := tx.NewSelect().Table("accounts").Exists(ctx)
+	if err != nil {
+		return false, err
+	}
+	if !others {
+		a.Admin = 1
+	}
+	added, err := storage.Affected(tx.NewInsert().Model(a).On("CONFLICT DO NOTHING").Exec(ctx))
+	if err == nil && added == 0 {
+		err = fault.New(fault.Conflict, "the account %q exists already", a.Name)
+	}
+	return !others, err
 }
 
 // Update applies edit to an account. A new password ends its browser sessions.
@@ -128,20 +126,17 @@ func (s Store) Update(ctx context.Context, name string, edit func(*Account)) err
 	})
 }
 
-// Delete removes an account with its tokens and grants. Its devices stay.
-func (s Store) Delete(ctx context.Context, name string) error {
-	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		if _, err := get(ctx, tx, name); err != nil {
-			return err
-		}
-		if _, err := tx.NewDelete().Model((*Grant)(nil)).Where("owner = ?", name).Exec(ctx); err != nil {
-			return err
-		}
-		if _, err := tx.NewDelete().Model(&Account{Name: name}).WherePK().Exec(ctx); err != nil {
-			return err
-		}
-		return requireAdmin(ctx, tx)
-	})
+// Delete removes an account with its tokens, and the grants that it was given.
+// The write must have storage.AccessScope, and Announce the change.
+func Delete(ctx context.Context, tx *storage.Tx, name string) error {
+	a, err := get(ctx, tx, name)
+	if err != nil {
+		return err
+	}
+	if _, err := tx.NewDelete().Model(&a).WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	return requireAdmin(ctx, tx)
 }
 
 // requireAdmin also keeps the last account, without which the server would ask no one to log in.
@@ -153,55 +148,11 @@ func requireAdmin(ctx context.Context, tx *storage.Tx) error {
 	return err
 }
 
-// Unclaimed returns the user names that have devices and no account.
+// Unclaimed returns the user names that have devices or imports, and no account.
 func (s Store) Unclaimed(ctx context.Context) (names []string, err error) {
-	err = s.DB.Read().NewSelect().Model((*storage.Device)(nil)).Distinct().Column("user_name").
-		Where("user_name NOT IN (SELECT name FROM accounts)").Order("user_name").Scan(ctx, &names)
+	err = s.DB.Read().NewSelect().TableExpr("(SELECT user_name FROM devices UNION SELECT user_name FROM imports) AS owners").Column("user_name").
+		Where("user_name <> '' AND user_name NOT IN (SELECT name FROM accounts)").Order("user_name").Scan(ctx, &names)
 	return names, storage.Classify(err)
-}
-
-// GrantsTo returns what a reader has been given.
-func (s Store) GrantsTo(ctx context.Context, reader string) (list []Grant, err error) {
-	err = s.DB.Read().NewSelect().Model(&list).Where("reader = ?", reader).Order("owner", "device").Scan(ctx)
-	return list, storage.Classify(err)
-}
-
-// GrantsBy returns what these owners have given.
-func (s Store) GrantsBy(ctx context.Context, owners []string) ([]Grant, error) {
-	list := []Grant{}
-	err := s.DB.Read().NewSelect().Model(&list).Where("owner IN (?)", bun.List(owners)).Order("owner", "device", "reader").Scan(ctx)
-	return list, storage.Classify(err)
-}
-
-// AddGrant stores a grant, whose reader must have an account.
-func (s Store) AddGrant(ctx context.Context, g Grant) error {
-	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		if _, err := get(ctx, tx, g.Reader); err != nil {
-			return err
-		}
-		_, err := tx.NewInsert().Model(&g).On("CONFLICT DO NOTHING").Exec(ctx)
-		return err
-	})
-}
-
-// DeleteGrant removes a grant, or gives fault.NotFound.
-func (s Store) DeleteGrant(ctx context.Context, g Grant) error {
-	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		result, err := tx.NewDelete().Model(&g).WherePK().Exec(ctx)
-		return mustHaveDeleted(result, err, "nothing of that kind is shared with "+g.Reader)
-	})
-}
-
-// ForgetDevice removes the grants and tokens of one device, so that a later
-// device of the same name starts without them.
-func (s Store) ForgetDevice(ctx context.Context, user, device string) error {
-	return s.change(ctx, func(ctx context.Context, tx *storage.Tx) error {
-		_, err := tx.NewDelete().Model((*Grant)(nil)).Where("owner = ? AND device = ?", user, device).Exec(ctx)
-		if err == nil {
-			_, err = tx.NewDelete().Model((*Token)(nil)).Where("user_name = ? AND device = ?", user, device).Exec(ctx)
-		}
-		return err
-	})
 }
 
 func mustHaveDeleted(result sql.Result, err error, otherwise string) error {

@@ -30,6 +30,7 @@ type Token struct {
 	Device  string // the one device that it may write, or "" for full access
 	Created int64  `bun:"created_ms"`
 	Expires int64  `bun:"expires_ms,nullzero"`
+	Used    int64  `bun:"used_ms,nullzero"` // when it last admitted a request, to the hour
 }
 
 // AddToken stores a token and sets its ID.

@@ -42,7 +42,7 @@ const bothTables = "track_blocks NATURAL JOIN track_details"
 var (
 	sharedColumns = []string{"first_ms", "west_e7", "south_e7", "east_e7", "north_e7"}
 	blockColumns  = []string{"last_ms", "from_ms", "begins", "final", "summary", "medium", "coarse", "state"}
-	detailColumns = []string{"fine", "patches"}
+	detailColumns = []string{"fine", "runs"}
 )
 
 // fields are in the order of the three lists of columns, and so are values.

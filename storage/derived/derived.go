@@ -108,7 +108,7 @@ func (s *Store) attempt(ctx context.Context, d storage.Device, compute func() (s
 	if err != nil || write == nil {
 		return err == nil, err
 	}
-	err = s.db.WriteBulk(ctx, storage.DeviceScope(d.User, d.Name), func(ctx context.Context, tx *storage.Tx) error {
+	err = s.db.WriteBulk(ctx, storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) error {
 		if was, err := advance(ctx, tx, d.ID); err != nil {
 			return err
 		} else if was != version {

@@ -47,7 +47,7 @@ func (f fixture) must(err error) {
 }
 
 func (f fixture) change(do func(context.Context, *storage.Tx, *storage.Device) error) error {
-	return f.db.Write(context.Background(), storage.DeviceScope("ada", f.device.Name), func(ctx context.Context, tx *storage.Tx) error {
+	return f.db.Write(context.Background(), storage.UserScope("ada"), func(ctx context.Context, tx *storage.Tx) error {
 		d, err := tx.Device(ctx, "ada", f.device.Name)
 		if err != nil {
 			return err
@@ -225,7 +225,7 @@ func TestVerifyFindsDamageAndRebuildRepairsIt(t *testing.T) {
 		`UPDATE track_blocks SET summary = medium WHERE final = 1`,
 		`UPDATE track_blocks SET state = coarse`,
 		`DELETE FROM track_blocks WHERE final = 1`,
-		`UPDATE track_details SET patches = fine`,
+		`UPDATE track_details SET runs = fine`,
 		`DELETE FROM track_details`,
 		`DELETE FROM positions`,
 	} {
@@ -367,7 +367,7 @@ func TestRepeatsAreLeftOutOfPastPeriods(t *testing.T) {
 	if trips, _ := shown(storage.AllTime); trips != 4 {
 		t.Errorf("got %d trips after one on another road", trips)
 	}
-	f.exec(`UPDATE track_seasons SET originals = '[]'`)
+	f.exec(`UPDATE track_periods SET needed = '[]'`)
 	if err := f.Verify(t.Context(), f.device); !errors.Is(err, fault.Corrupt) {
 		t.Errorf("a wrong period gave %v", err)
 	}

@@ -18,7 +18,7 @@ import (
 // every block is read.
 const periodLength = 256 * day
 
-// period is a row of track_seasons.
+// period is a row of track_periods.
 type period struct {
 	start, from int64
 	needed      []int64 // first_ms of the blocks that go where no later one of the period does
@@ -32,7 +32,7 @@ func (s *Store) periods(ctx context.Context, deviceID int64, r storage.Range) (a
 		start, from int64
 		needed      []byte
 	)
-	err = s.query(ctx, `SELECT start_ms, from_ms, originals FROM track_seasons WHERE device_id = ? AND from_ms >= ? AND start_ms <= ? ORDER BY start_ms DESC`,
+	err = s.query(ctx, `SELECT start_ms, from_ms, needed FROM track_periods WHERE device_id = ? AND from_ms >= ? AND start_ms <= ? ORDER BY start_ms DESC`,
 		[]any{deviceID, r.From, r.To - periodLength}, []any{&start, &from, &needed}, func() error {
 			all = append(all, period{start: start, from: from})
 			return damaged(json.Unmarshal(needed, &all[len(all)-1].needed))
@@ -49,7 +49,7 @@ func (s *Store) summarizePeriod(ctx context.Context, deviceID, start int64) (per
 		runs   []shape.Run
 	)
 	for b, err := range s.blocks(ctx, deviceID, selection{
-		table: bothTables, keys: n.keys(), newestFirst: true, columns: "first_ms, from_ms, fine, patches",
+		table: bothTables, keys: n.keys(), newestFirst: true, columns: "first_ms, from_ms, fine, runs",
 		fields: func(b *block) []any { return []any{&b.first, &b.from, &b.lines[0], &b.runs} },
 	}) {
 		if err != nil {
@@ -83,7 +83,7 @@ func (s *Store) summarizePastPeriods(ctx context.Context, d storage.Device, proc
 	var start int64
 	if err := errors.Join(
 		s.lookup(ctx, `SELECT first_ms, last_ms FROM devices WHERE id = ?`, []any{d.ID}, &first, &last),
-		s.query(ctx, `SELECT start_ms FROM track_seasons WHERE device_id = ?`, []any{d.ID}, []any{&start}, func() error { known = append(known, start); return nil }),
+		s.query(ctx, `SELECT start_ms FROM track_periods WHERE device_id = ?`, []any{d.ID}, []any{&start}, func() error { known = append(known, start); return nil }),
 	); err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (s *Store) summarizePastPeriods(ctx context.Context, d storage.Device, proc
 			return func(ctx context.Context, tx *storage.Tx) error {
 				needed, err := json.Marshal(n.needed)
 				if err == nil {
-					_, err = tx.ExecContext(ctx, `INSERT INTO track_seasons (device_id, start_ms, from_ms, originals) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+					_, err = tx.ExecContext(ctx, `INSERT INTO track_periods (device_id, start_ms, from_ms, needed) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
 						d.ID, n.start, n.from, string(needed))
 				}
 				return err

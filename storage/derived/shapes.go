@@ -91,7 +91,7 @@ func (v *View) selection(keys storage.Range) selection {
 	sel := selection{table: levels[n].table, keys: keys, box: v.Box, newestFirst: true, columns: "first_ms, " + levels[n].column,
 		fields: func(b *block) []any { return []any{&b.first, &b.lines[0]} }}
 	if v.Run != nil {
-		sel.columns += ", patches"
+		sel.columns += ", runs"
 		sel.fields = func(b *block) []any { return []any{&b.first, &b.lines[0], &b.runs} }
 	}
 	return sel

@@ -16,7 +16,7 @@ import (
 
 // Rebuild derives the device's whole history again, trusting nothing stored.
 func (s *Store) Rebuild(ctx context.Context, d storage.Device) error {
-	err := s.db.Write(ctx, storage.DeviceScope(d.User, d.Name), func(ctx context.Context, tx *storage.Tx) error {
+	err := s.db.Write(ctx, storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) error {
 		if _, err := advance(ctx, tx, d.ID); err != nil {
 			return err
 		}

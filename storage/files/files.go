@@ -30,6 +30,16 @@ const (
 type Store struct {
 	DB    *storage.DB
 	Blobs blob.Store
+	// Freed, unless it is nil, is signalled when Collect may have something to remove.
+	Freed chan struct{}
+}
+
+// NoteFreed says that a blob may have lost the last pointer to it.
+func (s *Store) NoteFreed() {
+	select {
+	case s.Freed <- struct{}{}:
+	default:
+	}
 }
 
 // Source opens the same content each time that it is called.

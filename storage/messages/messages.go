@@ -3,12 +3,10 @@ package messages
 
 import (
 	"context"
-	"errors"
 	"iter"
 
 	"github.com/uptrace/bun"
 
-	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -29,7 +27,7 @@ type Message struct {
 	Payload  []byte
 }
 
-// Add stores m unless it is a repeat. The write must have the device's scope.
+// Add stores m unless it is a repeat. The write must have the user's scope.
 func Add(ctx context.Context, tx *storage.Tx, deviceID int64, m Message) (added bool, err error) {
 	m.DeviceID = deviceID
 	n, err := storage.Affected(tx.NewInsert().Model(&m).On("CONFLICT DO NOTHING").Returning("NULL").Exec(ctx))
@@ -63,23 +61,26 @@ func Of(ctx context.Context, db *storage.DB, deviceID int64, kind string, r stor
 	}
 }
 
-// DeleteRange removes a device's messages in r, in short transactions, and
-// returns how many. An unknown device has none.
-func DeleteRange(ctx context.Context, db *storage.DB, user, device string, r storage.Range) (total int64, err error) {
-	d, err := db.Device(ctx, user, device)
-	if errors.Is(err, fault.NotFound) {
-		return 0, nil
-	}
-	for n := int64(deleteStep); err == nil && n == deleteStep; {
-		err = db.WriteBulk(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) (err error) {
-			some := tx.NewSelect().Model((*Message)(nil)).Column("digest").
-				Where("device_id = ? AND time_ms >= ? AND time_ms < ?", d.ID, r.From, r.To).Limit(deleteStep)
-			n, err = storage.Affected(tx.NewDelete().Model((*Message)(nil)).Where("device_id = ? AND digest IN (?)", d.ID, some).Exec(ctx))
-			return err
-		})
-		if err == nil {
-			total += n
-		}
-	}
-	return total, err
+// DeleteSome removes some of a device's messages in r, and returns how many:
+// call it until that is 0. The write must have the user's scope.
+func DeleteSome(ctx context.Context, tx *storage.Tx, deviceID int64, r storage.Range) (int64, error) {
+	some := within(tx, deviceID, r).Column("digest").Limit(deleteStep)
+	return storage.Affected(tx.NewDelete().Model((*Message)(nil)).Where("device_id = ? AND digest IN (?)", deviceID, some).Exec(ctx))
+}
+
+// Newest returns the time of a device's newest message in r, or 0.
+func Newest(ctx context.Context, tx *storage.Tx, deviceID int64, r storage.Range) (ms int64, err error) {
+	err = within(tx, deviceID, r).ColumnExpr("COALESCE(MAX(time_ms), 0)").Scan(ctx, &ms)
+	return ms, err
+}
+
+func within(tx *storage.Tx, deviceID int64, r storage.Range) *bun.SelectQuery {
+	return tx.NewSelect().Model((*Message)(nil)).Where("device_id = ? AND time_ms >= ? AND time_ms < ?", deviceID, r.From, r.To)
+}
+
+// Move gives one device the messages of another that it lacks.
+func Move(ctx context.Context, tx *storage.Tx, fromID, intoID int64) error {
+	known := tx.NewSelect().Model((*Message)(nil)).Column("digest").Where("device_id = ?", intoID)
+	_, err := tx.NewUpdate().Model((*Message)(nil)).Set("device_id = ?", intoID).Where("device_id = ? AND digest NOT IN (?)", fromID, known).Exec(ctx)
+	return err
 }

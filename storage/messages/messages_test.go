@@ -15,7 +15,7 @@ func TestAddReadDelete(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = db.Write(ctx, storage.DeviceScope("ida", "phone"), func(ctx context.Context, tx *storage.Tx) error {
+	err = db.Write(ctx, storage.UserScope("ida"), func(ctx context.Context, tx *storage.Tx) error {
 		for i := range 300 {
 			n := byte(i % 200)
 			if _, err := messages.Add(ctx, tx, d.ID, messages.Message{Digest: []byte{n}, Time: int64(n / 100), Kind: "lwt", Payload: []byte{n, 0}}); err != nil {
@@ -35,7 +35,12 @@ func TestAddReadDelete(t *testing.T) {
 	if err != nil || count("") != 200 || count("status") != 0 {
 		t.Fatal(count(""), err)
 	}
-	if n, err := messages.DeleteRange(ctx, db, "ida", "phone", storage.Range{To: 1}); n != 100 || err != nil || count("lwt") != 100 {
+	var n int64
+	err = db.Write(ctx, storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) (err error) {
+		n, err = messages.DeleteSome(ctx, tx, d.ID, storage.Range{To: 1})
+		return err
+	})
+	if n != 100 || err != nil || count("lwt") != 100 {
 		t.Fatal(n, err)
 	}
 }

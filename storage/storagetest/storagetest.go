@@ -39,3 +39,12 @@ func Reopen(t testing.TB, o storage.Options) *storage.DB {
 	})
 	return db
 }
+
+// Of opens the database of a data folder that the program under test uses.
+func Of(t testing.TB, data string) *storage.DB {
+	t.Helper()
+	if testbed.OnPostgres() {
+		return Reopen(t, storage.Options{URL: testbed.DatabaseFor(t, data)})
+	}
+	return Reopen(t, storage.Options{Path: filepath.Join(data, "wavetrail.db")})
+}

@@ -16,7 +16,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
-	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
@@ -106,11 +105,7 @@ func identify(v *auth.Viewer, values url.Values, id string) (user, device string
 	if owner, rest, both := strings.Cut(device, "/"); both {
 		user, device = owner, rest
 	}
-	user, device, err = name.Pair(cmp.Or(user, v.Name), device)
-	if err == nil && !v.CanPublish(user, device) {
-		err = auth.Denied("write to", user, device)
-	}
-	return user, device, err
+	return v.Find(auth.Publish, user, device)
 }
 
 // speedUnit chooses the unit, which the protocol does not state. Traccar Client

@@ -12,7 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
-	"github.com/wavetrail/wavetrail/internal/platform/name"
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
@@ -39,22 +39,19 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	viewer, query := auth.From(r.Context()), r.URL.Query()
-	user, err := name.Clean("user", cmp.Or(query.Get("user"), viewer.Name))
-	if err != nil {
-		return err
-	}
-	positions, faults := map[string][]track.Position{}, map[string][]error{}
+	positions, faults := map[devices.Name][]track.Position{}, map[devices.Name][]error{}
 	for _, feature := range features {
 		p, id, unusable := jsonfile.OverlandFeature(feature)
 		if errors.Is(unusable, jsonfile.ErrNotPosition) {
 			continue
 		}
-		device, err := name.Clean("device", cmp.Or(viewer.Device, query.Get("device"), id, "overland"))
+		device := devices.Name{User: viewer.Name, Device: viewer.Device}
+		if viewer.Device == "" {
+			device.User, device.Device, err = viewer.Find(auth.Publish, query.Get("user"), cmp.Or(query.Get("device"), id, "overland"))
+		}
 		switch {
 		case err != nil:
 			return err
-		case !viewer.CanPublish(user, device):
-			return auth.Denied("write to", user, device)
 		case unusable != nil:
 			faults[device] = append(faults[device], unusable)
 		default:
@@ -65,12 +62,12 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	for device, batch := range positions {
-		if _, err := in.Post(r.Context(), user, device, batch); err != nil {
+		if _, err := in.Post(r.Context(), device.User, device.Device, batch); err != nil {
 			return err
 		}
 	}
 	for device, found := range faults {
-		if err := in.Reject(r.Context(), user, device, fmt.Errorf("%d of a batch's entries, the first because %w", len(found), found[0])); err != nil {
+		if err := in.Reject(r.Context(), device.User, device.Device, fmt.Errorf("%d of a batch's entries, the first because %w", len(found), found[0])); err != nil {
 			return err
 		}
 	}

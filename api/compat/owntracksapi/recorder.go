@@ -230,6 +230,10 @@ func (a *API) kill(w http.ResponseWriter, r *request) error {
 	} else if !r.viewer.Owns(d.User) {
 		return auth.Denied("change", d.User, d.Name)
 	}
+	d.OldNames = nil
+	if (owntracks.Devices{d}).Find(r.get("user"), r.get("device")).ID != d.ID {
+		return fault.New(fault.Conflict, "that is an old name of %s; use the name that the device has now", d)
+	}
 	deleted, err := a.DeleteDevice(r.Context(), d.User, d.Name)
 	if err != nil {
 		return err

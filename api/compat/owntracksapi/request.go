@@ -76,7 +76,7 @@ func (r *request) device() (storage.Device, error) {
 		return storage.Device{}, errNames
 	}
 	d := r.visible.Find(user, device)
-	if !r.viewer.CanRead(d.User, d.Name) {
+	if !r.viewer.CanRead(r.viewer.Current(d.User, d.Name)) {
 		return d, auth.Denied("read", d.User, d.Name)
 	}
 	return d, nil

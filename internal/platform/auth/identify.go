@@ -88,6 +88,9 @@ func (s *Service) identify(ctx context.Context, c credentials, from netip.Addr) 
 		return nil, err
 	}
 	id.version = version
+	if id.viewer.oldNames, err = s.oldNamesAt(ctx, version); err != nil {
+		return nil, err
+	}
 	s.remember(key, id)
 	return id.viewer, nil
 }
@@ -172,10 +175,18 @@ func (s *Service) ViewerOf(ctx context.Context, user string) (*Viewer, error) {
 	if v.grants, err = s.Store.GrantsTo(ctx, user); err != nil || !v.Admin {
 		return v, err
 	}
+	if v.unclaimed, err = s.Store.Unclaimed(ctx); err != nil {
+		return v, err
+	}
 	// Behind a proxy a name without an account is a person like any other.
-	v.unclaimed, err = s.Store.Unclaimed(ctx)
 	if s.policy.UserHeader != "" {
 		v.unclaimed = slices.DeleteFunc(v.unclaimed, func(user string) bool { return user != LocalUser })
+		return v, nil
+	}
+	all, err := s.Store.All(ctx)
+	v.accounts = map[string]bool{}
+	for _, a := range all {
+		v.accounts[a.Name] = true
 	}
 	return v, err
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
@@ -35,6 +36,8 @@ type Service struct {
 
 	mu    sync.Mutex
 	known map[[sha256.Size]byte]identity
+
+	oldNames atomic.Pointer[oldNames]
 }
 
 // New returns the service of one database.
@@ -46,20 +49,17 @@ func New(db *storage.DB, policy Policy) *Service {
 	}
 }
 
-// AddAccount creates an account. The first is an administrator whatever admin
-// says; with onlyFirst, any other is refused.
-func (s *Service) AddAccount(ctx context.Context, user, password string, admin, onlyFirst bool) (a accounts.Account, err error) {
+// NewAccount checks a name and a password, and returns the account to store.
+func NewAccount(user, password string, admin bool) (a accounts.Account, err error) {
 	if a.Name, err = name.Clean("user", user); err != nil {
 		return a, err
 	}
 	if strings.Contains(a.Name, ":") {
 		return a, fault.New(fault.Invalid, "an account's name cannot have a colon, which HTTP Basic cannot carry")
 	}
-	if a.Password, err = hashPassword(password); err != nil {
-		return a, err
-	}
 	a.Admin, a.Created = flag(admin), time.Now().UnixMilli()
-	return s.Store.Create(ctx, a, onlyFirst)
+	a.Password, err = hashPassword(password)
+	return a, err
 }
 
 func flag(on bool) int {
@@ -93,6 +93,9 @@ func (s *Service) AddToken(ctx context.Context, user, label, device string) (sec
 		if device, err = name.Clean("device", device); err != nil {
 			return "", t, err
 		}
+	}
+	if renamed, err := s.Store.DB.FormerlyNamed(ctx, user, device); err == nil && renamed.User == user {
+		device = renamed.Name
 	}
 	return s.issue(ctx, accounts.Token{User: user, Label: label, Device: device})
 }

@@ -23,16 +23,23 @@ type Viewer struct {
 	// Device is set for a write-only token: the one device that it may write.
 	Device string
 
-	// unclaimed are the names without an account, whose devices administrators look after.
+	// unclaimed are the names with data and no account, whose devices administrators look after.
 	unclaimed []string
 	grants    []accounts.Grant
+	// accounts are the names that have one, if the viewer looks after all others.
+	accounts map[string]bool
+	oldNames *oldNames
 	// session is the id of the browser session, if that is how they came.
 	session int64
 }
 
 // Owns reports whether all that belongs to the user is the viewer's to read and change.
 func (v *Viewer) Owns(user string) bool {
-	return v.Local || v.Name != "" && v.Device == "" && (user == v.Name || slices.Contains(v.unclaimed, user))
+	if v.Local {
+		return true
+	}
+	looksAfter := v.accounts != nil && !v.accounts[user] || slices.Contains(v.unclaimed, user)
+	return v.Name != "" && v.Device == "" && user != "" && (user == v.Name || looksAfter)
 }
 
 // Users returns the names that the viewer owns, or nil if that is all of them.
@@ -65,7 +72,7 @@ func Denied(action, user, device string) error {
 func (v *Viewer) covers(old *Viewer) bool {
 	return v.Local || !old.Local && v.Name == old.Name && (v.Admin || !old.Admin) &&
 		!slices.ContainsFunc(old.unclaimed, func(user string) bool { return !v.Owns(user) }) &&
-		!slices.ContainsFunc(old.grants, func(g accounts.Grant) bool { return !v.CanRead(g.Owner, g.Device) })
+		!slices.ContainsFunc(old.grants, func(g accounts.Grant) bool { return !v.CanRead(v.Current(g.Owner, g.Device)) })
 }
 
 type viewerKey struct{}

@@ -47,6 +47,8 @@ func (w *Watch) Sees(ctx context.Context, e storage.Event) (bool, error) {
 	switch {
 	case e.Kind == accounts.Changed:
 		return false, w.Recheck(ctx)
+	case e.Kind == storage.Forgotten:
+		return false, nil
 	case e.Device != "":
 		return w.Viewer.CanRead(e.User, e.Device), nil
 	}

@@ -116,6 +116,9 @@ func (h *Hub) pull(ctx context.Context) bool {
 		h.window = append(h.window, newFrame(e))
 		h.head = e.ID
 		h.bytes += len(e.Data)
+		if e.Kind == storage.Forgotten { // the window may hold what was deleted
+			h.window, h.base, h.bytes = nil, e.ID, 0
+		}
 	}
 	for len(h.window) > windowFrames || h.bytes > windowBytes {
 		oldest := h.window[0]

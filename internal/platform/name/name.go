@@ -43,3 +43,11 @@ func Pair(user, device string) (string, string, error) {
 	device, err = Clean("device", device)
 	return user, device, err
 }
+
+// Split cleans a device that is given as USER/DEVICE, or as DEVICE of the default user.
+func Split(defaultUser, text string) (user, device string, err error) {
+	if user, device, both := strings.Cut(text, "/"); both {
+		return Pair(user, device)
+	}
+	return Pair(defaultUser, text)
+}

@@ -76,7 +76,11 @@ func (s *Service) Current(ctx context.Context) (*Atlas, error) {
 		item.Value.version = item.Version
 		operators[item.Name] = item.Value
 	}
-	for _, o := range s.options.Operators {
+	configured, err := s.configured(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, o := range configured {
 		operators[o.Callsign] = o
 	}
 	return s.change(func(a *Atlas) { a.operators = operators }), nil
@@ -126,6 +130,11 @@ func (s *Service) Link(ctx context.Context, o Operator, owns func(user string) b
 	if !owns(o.User) {
 		return o, fault.New(fault.Forbidden, "you may not link a callsign to the devices of %s", o.User)
 	}
+	names, err := s.db.OldNames(ctx)
+	if err != nil {
+		return o, err
+	}
+	o = o.current(names, false)
 	atlas, err := s.Current(ctx)
 	if err != nil {
 		return o, err

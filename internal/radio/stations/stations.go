@@ -73,7 +73,7 @@ func New(ctx context.Context, o Options) (*Service, error) {
 			return content{skimmers, func(a *Atlas) { a.skimmers = skimmers }}, err
 		}},
 	}}
-	s.saved = collection.Of[Operator]{Store: s.db.Pointers(), Prefix: "operator/", Noun: "operator"}
+	s.saved = operatorsIn(o.Files.DB.Pointers())
 	s.atlas.Store(&Atlas{})
 	_, err := s.Current(ctx)
 	return s, err

@@ -152,7 +152,7 @@ func transitions(s site) {
 	for i := range int64(owntracksapi.MaxTransitions + 1) {
 		rows = append(rows, d.ID, fmt.Appendf(nil, "%06d", i), (t0+i)*1000, "transition", "*", []byte(`{"event":"enter"}`))
 	}
-	s.must(db.WriteBulk(s.t.Context(), storage.DeviceScope(d.User, d.Name), func(ctx context.Context, tx *storage.Tx) error {
+	s.must(db.WriteBulk(s.t.Context(), storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) error {
 		return tx.InsertRows(ctx, "messages", []string{"device_id", "digest", "time_ms", "kind", "tag", "payload"}, rows)
 	}))
 	const path = "/api/v1/transitions?user=ida&device=gate"
@@ -163,13 +163,15 @@ func transitions(s site) {
 func shareLinks(s site) {
 	pointers := s.database().Pointers()
 	s.times(share.MaxLinks-1, func(i int) error {
-		_, err := pointers.CompareAndSet(s.t.Context(), 0, pointer.Pointer{Key: fmt.Sprint("share/", i), Value: []byte("{}")})
+		_, err := pointers.CompareAndSet(s.t.Context(), 0, pointer.Pointer{Key: fmt.Sprint("share/", i), Value: []byte(`{"user":"me","made_by":"me"}`)})
 		return err
 	})
 	s.want("POST /api/v1/positions?device=shared", point, 200, "")
 	const link = `{"device":"shared","kind":"live","hours":1}`
 	s.want("POST /api/v1/shares", link, 201, "/s/")
-	s.want("POST /api/v1/shares", link, 413, "10000 share links")
+	s.want("POST /api/v1/shares", link, 413, "1000 share links")
+	s.want("POST /api/v1/positions?user=bo&device=shared", point, 200, "")
+	s.want("POST /api/v1/shares", `{"user":"bo","device":"shared","kind":"live","hours":1}`, 201, "/s/")
 }
 
 func TestAStationFileIsNotFollowedRoundALoop(t *testing.T) {

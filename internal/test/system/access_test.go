@@ -16,7 +16,9 @@ import (
 )
 
 // Olga owns a car and shares it with Fay. The device token is the car's own.
-// The administrator is a stranger to the car.
+// The administrator is a stranger to the car. So is Stan: an earlier account of
+// his name could read it, and was removed. The car was once called auto, and
+// before that me/wagon.
 var personas = []string{"anonymous", "device", "stranger", "admin", "friend", "owner"}
 
 // The statuses of a request, in the order of personas.
@@ -45,6 +47,8 @@ const (
 	olgasCar = "user=olga&device=car"
 	place    = "47.1"
 	fix      = `{"tst":1750100000,"lat":47.1,"lon":8}`
+
+	overlandFix = `{"type":"Feature","geometry":{"type":"Point","coordinates":[8,47.1]},"properties":{"timestamp":"2025-06-17T00:00:00Z"}}`
 )
 
 func accessCases(share, shareID, tokenID string) []accessCase {
@@ -62,7 +66,22 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 	recorder := func(verb, query, shared string) accessCase {
 		return accessCase{"/api/0/" + verb, "GET /api/0/" + verb + "?" + query, "", members, shared, ""}
 	}
-	return []accessCase{
+	// An old name gives what the device's own does, and nothing to whoever looks after the old user.
+	var byOldNames []accessCase
+	for _, old := range []string{"user=olga&device=auto", "user=me&device=wagon"} {
+		byOldNames = append(byOldNames,
+			accessCase{"GET /api/v1/positions", "GET /api/v1/positions?" + old, "", readers, place, ""},
+			accessCase{"GET /api/v1/trips", "GET /api/v1/trips?" + old, "", readers, place, ""},
+			accessCase{"/api/0/locations", "GET /api/0/locations?from=2025-01&" + old, "", readers, place, ""},
+			accessCase{"/api/0/last", "GET /api/0/last?" + old, "", members, place, ""},
+			accessCase{"POST /api/v1/positions", "POST /api/v1/positions?" + old, fix, writers, "", ""},
+			accessCase{"POST /osmand", "POST /osmand?" + old, "lat=47.1&lon=8&timestamp=1750100002", writers, "", ""},
+			accessCase{"POST /overland", "POST /overland?" + old, `{"locations":[` + overlandFix + `]}`, writers, "", ""},
+			accessCase{"GET /api/v1/devices/extra", "GET /api/v1/devices/extra?" + old, "", owner, "", ""},
+			accessCase{"PUT /api/v1/grants", "PUT /api/v1/grants?reader=fay&" + old, "", owner204, "", ""},
+		)
+	}
+	return append(byOldNames, []accessCase{
 		plain("GET /health", anyone), plain("GET /ready", anyone), plain("GET /metrics", members),
 		{"GET /static/{path...}", "GET /static/icon.svg", "", anyone, "", ""},
 		{"GET /login", "GET /login", "", "200 303 303 303 303 303", "", ""},
@@ -124,8 +143,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"POST /osmand", "POST /osmand?" + olgasCar, "lat=47.1&lon=8&timestamp=1750100002", writers, "", ""},
 		{"GET /osmand/{token}", "GET /osmand/wrong?lat=0&lon=0&" + olgasCar, "", writers, "", ""},
 		{"POST /osmand/{token}", "POST /osmand/wrong?" + olgasCar, "batt=1", writers, "", ""},
-		{"POST /overland", "POST /overland?" + olgasCar, `{"locations":[{"type":"Feature","geometry":{"type":"Point","coordinates":[8,47.1]},
-			"properties":{"timestamp":"2025-06-17T00:00:00Z"}}]}`, writers, "", ""},
+		{"POST /overland", "POST /overland?" + olgasCar, `{"locations":[` + overlandFix + `]}`, writers, "", ""},
 		lists("GET /api/v1/rejected", "", "0,0"), plain("DELETE /api/v1/rejected", "401 403 204 204 204 204"),
 
 		plain("GET /spots/filters", members), plain("GET /api/v1/spots", members), plain("GET /api/v1/spots/activity", members),
@@ -165,6 +183,18 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"DELETE /api/v1/grants", "DELETE /api/v1/grants?reader=new&" + olgasCar, "", owner204, "", ""},
 		{"DELETE /api/v1/accounts/{name}", "DELETE /api/v1/accounts/new", "", admin204, "", ""},
 
+		{"POST /api/v1/imports/{id}/move", "POST /api/v1/imports/3/move", `{"device":"scooter"}`, hidden, "", ""},
+		{"POST /api/v1/devices/rename", "POST /api/v1/devices/rename?user=olga&device=scooter", `{"to":"moped"}`, owner, "", ""},
+		{"POST /api/v1/devices/rename", "POST /api/v1/devices/rename?user=olga&device=moped", `{"to":"stan/moped"}`, "401 403 403 403 403 403", "", ""},
+		{"POST /api/v1/devices/merge", "POST /api/v1/devices/merge?user=olga&device=moped", `{"into":"van"}`, owner, "", ""},
+		{"DELETE /api/v1/devices", "DELETE /api/v1/devices?user=olga&device=auto", "", "401 403 403 403 403 409", "", ""},
+		{"DELETE /api/v1/devices/old-names", "DELETE /api/v1/devices/old-names?user=me&device=wagon", "", owner204, "", ""},
+		plain("GET /api/v1/unclaimed", admin),
+		{"POST /api/v1/unclaimed/{name}/adopt", "POST /api/v1/unclaimed/olga/adopt", "", "401 403 403 403 403 403", "", ""},
+		{"POST /api/v1/unclaimed/{name}/adopt", "POST /api/v1/unclaimed/gran/adopt", "", admin204, "", ""},
+		{"DELETE /api/v1/unclaimed/{name}", "DELETE /api/v1/unclaimed/olga", "", "401 403 403 403 403 403", "", ""},
+		{"DELETE /api/v1/unclaimed/{name}", "DELETE /api/v1/unclaimed/gran", "", admin, "", ""},
+
 		{"DELETE /api/v1/shares/{id}", "DELETE /api/v1/shares/" + shareID, "", "401 403 404 404 404 204", "", ""},
 		{"DELETE /api/v1/imports/{id}", "DELETE /api/v1/imports/1", "", hidden, "", ""},
 		{"DELETE /api/v1/positions", "DELETE /api/v1/positions?all=1&" + olgasCar, "", owner, "", ""},
@@ -172,17 +202,25 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"/api/0/kill/{$}", "POST /api/0/kill/?user=olga&device=bike", "", owner, "", ""},
 		{"DELETE /api/v1/tokens/{id}", "DELETE /api/v1/tokens/" + tokenID, "", "401 403 404 404 404 204", "", ""},
 		{"DELETE /api/v1/devices", "DELETE /api/v1/devices?" + olgasCar, "", owner, "", ""},
-	}
+	}...)
 }
 
 func TestEveryRouteForEveryPersona(t *testing.T) {
 	s := testbed.Serve(t, testbed.Options{})
+	s.OK("POST", "/api/v1/positions?device=wagon", `{"tst":1749996000,"lat":47.1,"lon":8,"hdop":1}`)
 	as := map[string][]string{"anonymous": nil}
 	for _, account := range [][2]string{{"admin", "ada"}, {"owner", "olga"}, {"friend", "fay"}, {"stranger", "stan"}} {
 		testbed.Run(t, "correct horse", "user", "add", "--data", s.Data, account[1])
 		as[account[0]] = []string{"Authorization", "Bearer " + strings.TrimSpace(testbed.Run(t, "", "token", "add", "--data", s.Data, account[1]))}
 	}
 	olga := func(method, path, body string) string { return s.OK(method, path, body, as["owner"]...) }
+	testbed.Run(t, "", "device", "rename", "--data", s.Data, "me/wagon", "olga/auto")
+	olga("POST", "/api/v1/devices/rename?device=auto", `{"to":"car"}`)
+	olga("PUT", "/api/v1/grants?device=car&reader=stan", "")
+	removed := as["stranger"]
+	s.OK("DELETE", "/api/v1/accounts/stan", "", as["admin"]...)
+	testbed.Run(t, "correct horse", "user", "add", "--data", s.Data, "stan")
+	as["stranger"] = []string{"Authorization", "Bearer " + strings.TrimSpace(testbed.Run(t, "", "token", "add", "--data", s.Data, "stan"))}
 	as["device"] = []string{"Authorization", "Bearer " + testbed.Decode[struct{ Token string }](t, olga("POST", "/api/v1/tokens", `{"device":"car","label":"her car's"}`)).Token}
 	spare := testbed.Decode[struct{ ID string }](t, olga("POST", "/api/v1/tokens", `{}`))
 	for _, device := range []string{"boat", "van", "bike"} {
@@ -206,6 +244,9 @@ func TestEveryRouteForEveryPersona(t *testing.T) {
 			t.Errorf("%s is not a route", c.pattern)
 		}
 		method, path, _ := strings.Cut(c.request, " ")
+		if strings.HasPrefix(c.statuses, "401") && s.Do(method, path, "", removed...).Status != 401 {
+			t.Errorf("%s takes the token of a removed account", c.request)
+		}
 		for i, persona := range personas {
 			header := as[persona]
 			if c.pattern == "DELETE /api/v1/filters/{name}" {

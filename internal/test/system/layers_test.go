@@ -56,9 +56,8 @@ var layers = map[string]int{
 	"web":           edge,
 	"internal/demo": edge,
 
-	".":                wiring,
-	"internal/cli":     wiring,
-	"internal/release": wiring,
+	".":            wiring,
+	"internal/cli": wiring,
 }
 
 // apart lists, for a folder, the folders that it must not import.

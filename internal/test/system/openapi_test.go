@@ -75,6 +75,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	c.phones()
 	c.spots()
 	c.heard()
+	c.renames()
 	c.removals()
 	c.server = testbed.Serve(t, testbed.Options{Config: "cw_only = false\n"}) // no queues, and no account
 	c.call("anonymous GET /spots/filters", "", 404)
@@ -112,11 +113,11 @@ func (c *contract) accounts() {
 	c.call("anonymous POST /api/v1/session", `{"name":"olga","password":"wrong"}`, 401)
 	c.call("owner DELETE /api/v1/session", "", 204)
 	c.call("owner GET /api/v1/me", "", 200)
-	c.call("admin POST /api/v1/accounts", `{"name":"new","password":"correct horse","admin":true}`, 201)
+	c.call("admin POST /api/v1/accounts", `{"name":"new","password":"correct horse","admin":true,"adopt":false,"delete_data":false}`, 201)
 	c.call("admin POST /api/v1/accounts", `{"name":"new","password":"correct horse"}`, 409)
 	c.call("admin GET /api/v1/accounts", "", 200)
 	c.call("owner PATCH /api/v1/accounts/olga", `{"password":"battery staple","current_password":"correct horse"}`, 204)
-	c.call("admin DELETE /api/v1/accounts/new", "", 204)
+	c.call("admin DELETE /api/v1/accounts/new?delete_data=1", "", 204)
 	c.call("admin PATCH /api/v1/accounts/ada", `{"admin":false}`, 409)
 	spare := c.text(c.call("owner POST /api/v1/tokens", `{"label":"spare","device":"van"}`, 201), "id")
 	c.call("owner GET /api/v1/tokens", "", 200)
@@ -306,6 +307,24 @@ func (c *contract) heard() {
 	}
 	c.call("owner GET /api/v1/heard", "", 400)
 	c.call("admin POST /api/v1/stations/refresh", "", 200)
+}
+
+func (c *contract) renames() {
+	id := c.text(c.call("owner POST /api/v1/imports?wait=1&device=carr", testbed.Card(0, 5), 200), "id")
+	c.call("owner POST /api/v1/imports/"+id+"/move", `{"device":"bus"}`, 200)
+	c.call("owner POST /api/v1/devices/rename?user=olga&device=bus", `{"to":"coach"}`, 200)
+	c.call("owner POST /api/v1/devices/rename?device=coach", `{"to":"car"}`, 409)
+	c.call("owner POST /api/v1/devices/merge?user=olga&device=coach", `{"into":"van"}`, 200)
+	c.call("owner POST /api/v1/devices/merge?device=van", `{"into":"none"}`, 404)
+	c.call("owner GET /api/v1/devices", "", 200)
+	c.call("owner DELETE /api/v1/devices/old-names?user=olga&device=bus", "", 204)
+	c.call("owner DELETE /api/v1/devices/old-names?device=bus", "", 404)
+	for _, user := range []string{"gran", "guest"} {
+		c.call("admin POST /api/v1/positions?device=phone&user="+user, fix, 200)
+	}
+	c.call("admin GET /api/v1/unclaimed", "", 200)
+	c.call("admin POST /api/v1/unclaimed/gran/adopt", "", 204)
+	c.call("admin DELETE /api/v1/unclaimed/guest", "", 200)
 }
 
 func (c *contract) removals() {

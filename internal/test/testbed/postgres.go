@@ -44,8 +44,8 @@ func Database(t testing.TB) string {
 
 var databases sync.Map
 
-// databaseFor returns the database that stands in for a data folder's SQLite file.
-func databaseFor(t testing.TB, data string) string {
+// DatabaseFor returns the database that stands in for a data folder's SQLite file.
+func DatabaseFor(t testing.TB, data string) string {
 	t.Helper()
 	url, ok := databases.Load(data)
 	if !ok {

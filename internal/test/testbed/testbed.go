@@ -95,7 +95,7 @@ func Command(t testing.TB, args ...string) *exec.Cmd {
 		cmd.Env = append(cmd.Env, "GOCOVERDIR="+folder)
 	}
 	if i := slices.Index(args, "--data"); i >= 0 && OnPostgres() {
-		cmd.Env = append(cmd.Env, "WAVETRAIL_DATABASE_URL="+databaseFor(t, args[i+1]))
+		cmd.Env = append(cmd.Env, "WAVETRAIL_DATABASE_URL="+DatabaseFor(t, args[i+1]))
 	}
 	return cmd
 }

@@ -49,7 +49,7 @@ func (s *Service) start(ctx context.Context, job *Job) (*Job, error) {
 			return nil, err
 		}
 	}
-	defer signal(s.Freed)
+	defer s.files.NoteFreed()
 	return s.keepFile(ctx, job, hash, source, run)
 }
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
-	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/files"
@@ -26,21 +26,19 @@ const (
 
 // Service receives, runs and undoes imports. It checks no permissions.
 type Service struct {
-	db     *storage.DB
-	files  *files.Store
-	ingest *ingest.Service
-	log    *slog.Logger
+	db      *storage.DB
+	files   *files.Store
+	devices *devices.Service
+	log     *slog.Logger
 
 	queued chan struct{} // wakes Run
-	// Freed is signalled when blobs may have lost their last name.
-	Freed chan struct{}
 	// stalled holds, by job id, the temporary failure that keeps it from going on.
 	stalled sync.Map
 }
 
 // New returns the service. Queued jobs run once Run or Process is called.
-func New(store *files.Store, in *ingest.Service, log *slog.Logger) *Service {
-	return &Service{db: store.DB, files: store, ingest: in, log: log, queued: make(chan struct{}, 1), Freed: make(chan struct{}, 1)}
+func New(changes *devices.Service, log *slog.Logger) *Service {
+	return &Service{db: changes.Files.DB, files: changes.Files, devices: changes, log: log, queued: make(chan struct{}, 1)}
 }
 
 func signal(c chan struct{}) {
@@ -95,8 +93,14 @@ func (s *Service) Wait(ctx context.Context, id int64, each func(*Job)) (*Job, er
 
 // change applies edit to the job as it is stored, saves it and announces it.
 func (s *Service) change(ctx context.Context, write writeFunc, of *storage.Import, edit func(context.Context, *storage.Tx, *Job) error) (job *Job, err error) {
-	err = write(ctx, storage.DeviceScope(of.User, of.Device), func(ctx context.Context, tx *storage.Tx) error {
-		if job, err = decode(tx.Import(ctx, of.ID)); err != nil {
+	err = write(ctx, storage.UserScope(of.User), func(ctx context.Context, tx *storage.Tx) error {
+		job, err = decode(tx.Import(ctx, of.ID))
+		if err == nil && job.User != of.User { // its device has changed hands
+			if err = tx.Lock(ctx, storage.UserScope(job.User)); err == nil {
+				job, err = decode(tx.Import(ctx, of.ID))
+			}
+		}
+		if err != nil {
 			return err
 		}
 		if err := edit(ctx, tx, job); err != nil {

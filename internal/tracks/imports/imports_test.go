@@ -13,10 +13,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+	"github.com/wavetrail/wavetrail/internal/tracks/share"
+	"github.com/wavetrail/wavetrail/storage/derived"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
-	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/files"
@@ -25,15 +28,17 @@ import (
 
 type rig struct {
 	*imports.Service
-	t     *testing.T
-	files *files.Store
-	dir   string
+	t       *testing.T
+	files   *files.Store
+	dir     string
+	devices *devices.Service
 }
 
 func newRig(t *testing.T) *rig {
 	dir := filepath.Join(t.TempDir(), "blobs")
 	store := &files.Store{DB: storagetest.Open(t), Blobs: must(blob.OpenDir(dir))}
-	return &rig{imports.New(store, &ingest.Service{DB: store.DB}, slog.New(slog.DiscardHandler)), t, store, dir}
+	changes := &devices.Service{Files: store, Derived: derived.New(store.DB), Links: share.Service{DB: store.DB}}
+	return &rig{imports.New(changes, slog.New(slog.DiscardHandler)), t, store, dir, changes}
 }
 
 func must[T any](v T, err error) T {
@@ -218,7 +223,7 @@ func TestRetentionTakesOldPointsAndTheFilesThatHoldOnlyThose(t *testing.T) {
 	r := newRig(t)
 	old, straddling := r.run(r.upload(testbed.Card(0, 4))), r.run(r.upload(testbed.Card(4, 10)))
 	d := must(r.files.DB.Device(t.Context(), "me", "car"))
-	if n := must(r.DeleteBefore(t.Context(), d, d.First+6000)); n != 6 || r.points() != 4 {
+	if n := must(r.devices.DeleteBefore(t.Context(), d, d.First+6000)); n != 6 || r.points() != 4 {
 		t.Errorf("deleted %d and left %d", n, r.points())
 	}
 	if _, err := r.Get(t.Context(), old.ID); !errors.Is(err, fault.NotFound) || fmt.Sprint(r.blobs()) != "["+files.BlobKey(straddling.Hash)+"]" {

@@ -6,9 +6,6 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 )
 
-// OptionsDocument is the device document that remembers how its files are read.
-const OptionsDocument = "import-options"
-
 // ParseColumns reads HEADER=meaning pairs, as flags and queries give them.
 func ParseColumns(pairs []string) (map[string]string, error) {
 	if len(pairs) == 0 {

@@ -66,8 +66,8 @@ type receipt struct {
 	Request string `json:"request"`
 }
 
-// KeyPrefix is where a user's idempotency keys are kept.
-func KeyPrefix(user string) string { return "idempotency/" + user + "/" }
+// keyPrefix is where a user's idempotency keys are kept.
+func keyPrefix(user string) string { return "idempotency/" + user + "/" }
 
 // Begin creates a job that waits for its file. Repeated says that the request's
 // key had been seen, and the job is that request's.
@@ -80,13 +80,17 @@ func (s *Service) Begin(ctx context.Context, r Request) (job *Job, repeated bool
 		return nil, false, err
 	}
 	fingerprint := fmt.Sprintf("%x", sha256.Sum256(described))
-	err = s.db.Write(ctx, storage.DeviceScope(r.User, r.Device), func(ctx context.Context, tx *storage.Tx) (err error) {
+	err = s.db.Write(ctx, storage.UserScope(r.User), func(ctx context.Context, tx *storage.Tx) (err error) {
 		var seen pointer.Pointer
 		if r.Key != "" {
-			job, seen, err = recall(ctx, tx, KeyPrefix(r.User)+r.Key, fingerprint)
+			job, seen, err = recall(ctx, tx, keyPrefix(r.User)+r.Key, fingerprint)
 			if repeated = job != nil; repeated || err != nil {
 				return err
 			}
+		}
+		// The device may have been renamed since the caller looked.
+		if renamed, err := tx.FormerlyNamed(ctx, r.User, r.Device); err == nil && renamed.User == r.User {
+			r.Device = renamed.Name
 		}
 		now := time.Now()
 		job = &Job{
@@ -100,7 +104,7 @@ func (s *Service) Begin(ctx context.Context, r Request) (job *Job, repeated bool
 			return err
 		}
 		value, _ := json.Marshal(receipt{job.ID, fingerprint}) // a number and a string always marshal
-		_, err = tx.SetPointer(ctx, seen.Version, pointer.Pointer{Key: KeyPrefix(r.User) + r.Key, Value: value, Expires: now.Add(keyLife)})
+		_, err = tx.SetPointer(ctx, seen.Version, pointer.Pointer{Key: keyPrefix(r.User) + r.Key, Value: value, Expires: now.Add(keyLife)})
 		return err
 	})
 	return job, repeated, err

@@ -20,13 +20,6 @@ type Recovery struct {
 // process touches meanwhile counts as confirmed. If the store cannot be
 // reached, nothing is removed.
 func (s *Service) Recover(ctx context.Context) (r Recovery, err error) {
-	undoing, err := s.db.ImportsWith(ctx, storage.Undoing)
-	if err == nil {
-		err = s.undoAll(ctx, undoing)
-	}
-	if err != nil {
-		return r, err
-	}
 	recovery, err := s.db.StartRecovery(ctx)
 	if err != nil {
 		return r, err

@@ -58,6 +58,10 @@ func (s *Service) Process(ctx context.Context, id int64) error {
 		} else if err != nil {
 			return err
 		}
+		// A deletion that was cut short must not take this job's positions.
+		if err := s.devices.Finish(ctx, job.User); err != nil {
+			return err
+		}
 		var report trackfile.Report
 		err = s.read(ctx, job, &report)
 		if ctx.Err() != nil || errors.Is(err, fault.Unavailable) || errors.Is(err, fault.WriteFailed) || errors.Is(err, fault.Retryable) {

@@ -37,7 +37,7 @@ const (
 // ErrTooMany refuses a post of more than MaxPost positions.
 var ErrTooMany = fault.New(fault.TooLarge, "a post holds at most %d positions; import a file instead", MaxPost)
 
-// Service stores and deletes positions.
+// Service stores positions.
 type Service struct {
 	DB *storage.DB
 	// Towns, if set, names the town in the events of live posts.
@@ -82,7 +82,7 @@ func (s *Service) Post(ctx context.Context, user, device string, batch []track.P
 		_ = s.Towns.Err() // loads the list, which must not happen in the writer
 	}
 	var added []int
-	err = s.DB.Write(ctx, storage.DeviceScope(user, device), func(ctx context.Context, tx *storage.Tx) (err error) {
+	err = s.DB.Write(ctx, storage.UserScope(user), func(ctx context.Context, tx *storage.Tx) (err error) {
 		added, err = store(ctx, tx, user, device, valid, 0, s.Towns)
 		return err
 	})
@@ -145,7 +145,7 @@ func store(ctx context.Context, tx *storage.Tx, user, device string, batch []tra
 		}
 	}
 	if !oneByOne {
-		tx.Emit(changedEvent(d))
+		tx.Emit(ChangedEvent(d))
 	}
 	return added, nil
 }
@@ -183,7 +183,8 @@ func emitPosition(tx *storage.Tx, kind string, d storage.Device, p *track.Positi
 	return nil
 }
 
-func changedEvent(d storage.Device) storage.Event {
+// ChangedEvent tells sockets to read the device's history again.
+func ChangedEvent(d storage.Device) storage.Event {
 	data, _ := json.Marshal(map[string]string{"user": d.User, "device": d.Name}, json.Deterministic(true)) // strings always marshal
 	return storage.Event{Kind: Changed, User: d.User, Device: d.Name, Data: data}
 }

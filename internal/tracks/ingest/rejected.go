@@ -9,6 +9,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
+	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
@@ -32,48 +33,62 @@ type Rejections struct {
 	At     time.Time `json:"at"`
 }
 
+// rejectionsIn returns the counts, by user/device. Writes to them have their user's scope.
+func rejectionsIn(store pointer.Store) collection.Of[Rejections] {
+	return collection.Of[Rejections]{
+		Store: store, Prefix: rejectedPrefix, Noun: "count of rejections",
+		Expires: func(r Rejections) time.Time { return r.At.Add(rejectedLife) },
+	}
+}
+
 // Reject counts a message. The names must be clean; an empty device is one whose name was unusable.
 func (s *Service) Reject(ctx context.Context, user, device string, cause error) error {
-	reason, key := cause.Error(), rejectedPrefix+user+"/"+device
+	reason := cause.Error()
 	reason = strings.ToValidUTF8(reason[:min(len(reason), maxReason)], "")
-	return s.DB.Write(ctx, key, func(ctx context.Context, tx *storage.Tx) error {
-		var r Rejections
-		stored, err := tx.Pointer(ctx, key)
-		if err == nil {
-			err = json.Unmarshal(stored.Value, &r)
-		}
+	return s.DB.Write(ctx, storage.UserScope(user), func(ctx context.Context, tx *storage.Tx) error {
+		counts := rejectionsIn(tx.Pointers())
+		old, err := counts.Get(ctx, user+"/"+device)
 		if err != nil && !errors.Is(err, fault.NotFound) {
 			return err
 		}
-		now := time.Now().UTC().Truncate(time.Second)
-		value, err := json.Marshal(Rejections{user, device, r.Count + 1, reason, now})
+		next := Rejections{user, device, old.Value.Count + 1, reason, time.Now().UTC().Truncate(time.Second)}
+		data, err := json.Marshal(next)
 		if err != nil {
 			return err
 		}
-		tx.Emit(storage.Event{Kind: Rejected, User: user, Data: value})
-		_, err = tx.SetPointer(ctx, stored.Version, pointer.Pointer{Key: key, Value: value, Expires: now.Add(rejectedLife)})
+		tx.Emit(storage.Event{Kind: Rejected, User: user, Data: data})
+		_, err = counts.Put(ctx, user+"/"+device, next, old.Version)
 		return err
 	})
 }
 
 // Rejections returns the counts of the devices that had a rejection in the last 30 days.
 func (s *Service) Rejections(ctx context.Context) ([]Rejections, error) {
-	list := []Rejections{}
-	for p, err := range pointer.All(ctx, s.DB.Pointers(), rejectedPrefix) {
-		var r Rejections
-		if err == nil {
-			err = json.Unmarshal(p.Value, &r)
-		}
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, r)
+	items, err := rejectionsIn(s.DB.Pointers()).All(ctx)
+	list := make([]Rejections, len(items))
+	for i, item := range items {
+		list[i] = item.Value
 	}
-	return list, nil
+	return list, err
 }
 
 // ClearRejections forgets a user's counts.
 func (s *Service) ClearRejections(ctx context.Context, user string) error {
 	_, err := s.DB.Pointers().DeletePrefix(ctx, rejectedPrefix+user+"/")
 	return err
+}
+
+// Follow is the storage.Follower of rejections. A count ends with the name that it is under.
+func Follow(ctx context.Context, tx *storage.Tx, h storage.Handover) error {
+	if h.Belongings {
+		_, err := tx.DeletePointers(ctx, rejectedPrefix+h.From+"/")
+		return err
+	}
+	for device := range h.Devices {
+		err := rejectionsIn(tx.Pointers()).Delete(ctx, h.From+"/"+device, collection.AnyVersion)
+		if err != nil && !errors.Is(err, fault.NotFound) {
+			return err
+		}
+	}
+	return nil
 }

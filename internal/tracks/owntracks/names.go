@@ -78,7 +78,7 @@ func (ds Devices) User(text string) string {
 	return wanted.usable
 }
 
-// Find returns the device of that name, or else the only one that matches
+// Find returns the device that has or had that name, or else the only one that matches
 // when either name is folded. Failing both, the result has names but no ID.
 func (ds Devices) Find(user, device string) storage.Device {
 	u, n := spell(user), spell(device)
@@ -86,10 +86,23 @@ func (ds Devices) Find(user, device string) storage.Device {
 		return ds[i]
 	}
 	twins := ds.Where(func(user, device string) bool { return u.fits(user) && n.fits(device) })
+	// The phone of a renamed device must not be taken for another whose name is alike.
+	formerly := ds.formerly(func(old storage.OldName) bool { return old.User == u.usable && old.Name == n.usable })
+	if len(formerly) == 0 && len(twins) == 0 {
+		formerly = ds.formerly(func(old storage.OldName) bool { return u.fits(old.User) && n.fits(old.Name) })
+	}
+	if len(formerly) == 1 {
+		return formerly[0]
+	}
 	if len(twins) == 1 {
 		return twins[0]
 	}
 	return storage.Device{User: ds.User(user), Name: n.usable}
+}
+
+// formerly returns the devices that have an old name which matches.
+func (ds Devices) formerly(match func(storage.OldName) bool) Devices {
+	return slices.DeleteFunc(slices.Clone(ds), func(d storage.Device) bool { return !slices.ContainsFunc(d.OldNames, match) })
 }
 
 // topic returns the MQTT topic by which apps know a device.

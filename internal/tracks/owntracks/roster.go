@@ -69,8 +69,10 @@ func (s *Service) post(ctx context.Context, d storage.Device, p track.Position) 
 	}
 	// The Recorder's health check keeps no history.
 	if d.User == "ping" && d.Name == "ping" {
-		_, err := s.ingest.DeleteRange(ctx, d.User, d.Name, storage.Range{To: min(p.Time, time.Now().UnixMilli())})
-		return err
+		return s.write(ctx, d, func(ctx context.Context, tx *storage.Tx, d storage.Device) error {
+			_, err := tx.DeleteSome(ctx, &d, storage.Range{To: min(p.Time, time.Now().UnixMilli())})
+			return err
+		})
 	}
 	if r := s.roster.Load(); r != nil && p.Time < track.Horizon(time.Now()) {
 		r.mu.Lock()

@@ -36,7 +36,7 @@ type Service struct {
 	roster atomic.Pointer[Roster]
 	faces  faces
 	zones  zones
-	heard  sync.Map // device scope to the Unix milliseconds of its latest message
+	heard  sync.Map // user/device to the Unix milliseconds of its latest message
 }
 
 // New returns the service of one installation.
@@ -97,7 +97,7 @@ func (r *Roster) receive(ctx context.Context, transport string, d storage.Device
 	if err != nil {
 		result = "failed"
 	} else if result == "stored" {
-		s.heard.Store(storage.DeviceScope(d.User, d.Name), now)
+		s.heard.Store(d.String(), now)
 	}
 	s.Received.WithLabelValues(transport, result).Inc()
 	return result == "stored", err
@@ -160,7 +160,7 @@ func (s *Service) keep(ctx context.Context, d storage.Device, o Object, m messag
 
 // write runs fn with the device, which it creates if need be.
 func (s *Service) write(ctx context.Context, d storage.Device, fn func(context.Context, *storage.Tx, storage.Device) error) error {
-	return fault.Wrap(fault.WriteFailed, s.db.Write(ctx, storage.DeviceScope(d.User, d.Name), func(ctx context.Context, tx *storage.Tx) error {
+	return fault.Wrap(fault.WriteFailed, s.db.Write(ctx, storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) error {
 		d, err := tx.EnsureDevice(ctx, d.User, d.Name)
 		if err != nil {
 			return err
@@ -192,7 +192,7 @@ func (s *Service) Latest(devices Devices) (ms int64, from string) {
 	now := time.Now().UnixMilli()
 	for _, d := range devices {
 		at := d.Last
-		if heard, ok := s.heard.Load(storage.DeviceScope(d.User, d.Name)); ok {
+		if heard, ok := s.heard.Load(d.String()); ok {
 			at = heard.(int64)
 		}
 		if at > ms && at <= now {

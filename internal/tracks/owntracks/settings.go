@@ -88,6 +88,13 @@ func edit(ctx context.Context, tx *storage.Tx, d storage.Device, document string
 	return err
 }
 
+func (s *Settings) encode() ([]byte, error) {
+	if err := s.clean(); err != nil {
+		return nil, err
+	}
+	return json.Marshal(s)
+}
+
 func decodeSettings(document []byte) (settings Settings, err error) {
 	if document != nil {
 		err = json.Unmarshal(document, &settings)
@@ -117,10 +124,7 @@ func (s *Service) Configure(ctx context.Context, d storage.Device, change func(*
 				return nil, err
 			}
 			change(&settings)
-			if err := settings.clean(); err != nil {
-				return nil, err
-			}
-			return json.Marshal(settings)
+			return settings.encode()
 		})
 	})
 	return settings, err

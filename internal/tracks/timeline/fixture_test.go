@@ -62,7 +62,7 @@ func (f fixture) must(err error) {
 func (f fixture) devices() []storage.Device { return []storage.Device{f.device} }
 
 func (f fixture) change(do func(context.Context, *storage.Tx, *storage.Device) error) {
-	f.must(f.db.Write(f.t.Context(), storage.DeviceScope("ada", f.device.Name), func(ctx context.Context, tx *storage.Tx) error {
+	f.must(f.db.Write(f.t.Context(), storage.UserScope("ada"), func(ctx context.Context, tx *storage.Tx) error {
 		d, err := tx.Device(ctx, "ada", f.device.Name)
 		if err != nil {
 			return err

@@ -64,7 +64,7 @@ func (s *Service) Trips(ctx context.Context, devices []storage.Device, r storage
 		}
 		// A phone reports its speed only now and then, and may miss the fast part.
 		t.MaxSpeed = max(e.MaxSpeed.Float(), t.AvgSpeed)
-		t.Name = tripName(t.From.Name, t.To.Name)
+		t.Name = TripName(t.From, t.To)
 		return t
 	})
 }
@@ -81,7 +81,9 @@ func (s *Service) place(v track.Vertex) Place {
 	return Place{degrees(v.Lat), degrees(v.Lon), town, country}
 }
 
-func tripName(from, to string) string {
+// TripName names a trip by its ends.
+func TripName(start, end Place) string {
+	from, to := start.Name, end.Name
 	switch {
 	case from == "" && to == "":
 		return "Trip"

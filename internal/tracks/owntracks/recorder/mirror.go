@@ -32,13 +32,15 @@ type Mirror struct {
 	wake  chan struct{}
 
 	mu      sync.Mutex
-	backlog map[storage.Device][]track.Position // by names alone
+	backlog map[deviceName][]track.Position
 	size    int
 }
 
+type deviceName struct{ user, device string }
+
 // NewMirror returns a mirror to dir, which writes once Run is called.
 func NewMirror(store *Store, dir string, log *slog.Logger) *Mirror {
-	return &Mirror{store: store, tree: tree(dir), log: log, wake: make(chan struct{}, 1), backlog: map[storage.Device][]track.Position{}}
+	return &Mirror{store: store, tree: tree(dir), log: log, wake: make(chan struct{}, 1), backlog: map[deviceName][]track.Position{}}
 }
 
 // Add queues positions. It never waits for the disk.
@@ -52,7 +54,7 @@ func (m *Mirror) Add(user, device string, added []track.Position) {
 	if m.size+size > MaxBacklog {
 		m.Missed.Add(int64(len(added)))
 	} else {
-		d := storage.Device{User: user, Name: device}
+		d := deviceName{user, device}
 		m.backlog[d] = append(m.backlog[d], added...)
 		m.size = m.size + size
 	}
@@ -83,13 +85,13 @@ func (m *Mirror) Run(ctx context.Context) {
 func (m *Mirror) flush(ctx context.Context) (failure error) {
 	m.mu.Lock()
 	backlog := m.backlog
-	m.backlog = map[storage.Device][]track.Position{}
+	m.backlog = map[deviceName][]track.Position{}
 	m.size = 0
 	m.mu.Unlock()
 	all, listErr := m.store.DB.Devices(ctx)
 	for named, positions := range backlog {
 		err := listErr
-		if d := owntracks.Devices(all).Find(named.User, named.Name); d.ID != 0 { // or it has been deleted since
+		if d := owntracks.Devices(all).Find(named.user, named.device); d.ID != 0 { // or it has been deleted since
 			err = m.write(ctx, folderOf(d, all), d, positions)
 		}
 		if err != nil {

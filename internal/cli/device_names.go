@@ -13,14 +13,29 @@ import (
 	"github.com/wavetrail/wavetrail/storage"
 )
 
-// deviceNamed returns the stored spelling of a command's --user and --device.
-// With no user it means the local one, or the only account. A device from
-// before that account goes on being the same device.
+// deviceNamed returns the current names of the device that --user and --device mean.
 func (a *app) deviceNamed(env *environment, user, device string) (string, string, error) {
+	user, device, err := a.deviceAsNamed(env, user, device)
+	if err != nil {
+		return "", "", err
+	}
+	d, err := a.db.FormerlyNamed(env.ctx, user, device)
+	if errors.Is(err, fault.NotFound) {
+		return user, device, nil
+	} else if err == nil {
+		env.warn("%s/%s is now %s", user, device, d)
+	}
+	return d.User, d.Name, err
+}
+
+// deviceAsNamed returns the stored spelling of a command's --user and --device.
+// With no user it means the local one, or the only account. A device from
+// before that account goes on being the same device. device may be USER/DEVICE.
+func (a *app) deviceAsNamed(env *environment, user, device string) (string, string, error) {
 	if device == "" {
 		return "", "", errors.New("name the device with --device")
-	} else if user != "" {
-		return name.Pair(user, device)
+	} else if user != "" || strings.Contains(device, "/") {
+		return name.Split(user, device)
 	}
 	user, device, err := name.Pair(auth.LocalUser, device)
 	if err != nil {
@@ -30,7 +45,7 @@ func (a *app) deviceNamed(env *environment, user, device string) (string, string
 	if err != nil || len(accounts) == 0 {
 		return user, device, err
 	} else if len(accounts) > 1 {
-		return "", "", errors.New("there are several accounts; say whose device it is with --user")
+		return "", "", errors.New("there are several accounts; say whose device it is with --user, or as USER/DEVICE")
 	}
 	all, err := a.db.Devices(env.ctx)
 	has := func(user string) bool {

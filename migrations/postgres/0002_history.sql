@@ -1,0 +1,40 @@
+-- The changes of ../sqlite, where they are explained.
+
+ALTER TABLE holds RENAME TO claims;
+ALTER TABLE track_details RENAME COLUMN patches TO runs;
+ALTER TABLE track_seasons RENAME TO track_periods;
+ALTER TABLE track_periods RENAME COLUMN originals TO needed;
+
+ALTER TABLE tokens ADD COLUMN used_ms BIGINT;
+
+CREATE TABLE old_names (
+    user_name TEXT COLLATE "C" NOT NULL,
+    name      TEXT COLLATE "C" NOT NULL,
+    device_id BIGINT NOT NULL REFERENCES devices (id) ON DELETE CASCADE,
+    PRIMARY KEY (user_name, name)
+);
+
+CREATE INDEX old_names_by_device ON old_names (device_id);
+
+CREATE TABLE jobs (
+    id        BIGINT PRIMARY KEY,
+    user_name TEXT COLLATE "C" NOT NULL,
+    kind      TEXT NOT NULL,
+    device_id BIGINT,
+    target_id BIGINT,
+    import_id BIGINT,
+    from_ms   BIGINT,
+    to_ms     BIGINT,
+    revision  BIGINT
+);
+
+CREATE INDEX jobs_by_user ON jobs (user_name, id);
+
+INSERT INTO jobs (id, user_name, kind, device_id, import_id)
+SELECT ROW_NUMBER() OVER (ORDER BY kind, device_id, import_id), user_name, kind, device_id, import_id FROM (
+    SELECT user_name, 'repair' AS kind, id AS device_id, NULL AS import_id FROM devices WHERE id IN (SELECT device_id FROM claims)
+    UNION ALL
+    SELECT i.user_name, 'undo', d.id, i.id FROM imports i LEFT JOIN devices d ON d.user_name = i.user_name AND d.name = i.device WHERE i.status = 5
+) AS unfinished;
+
+INSERT INTO counters (name, value) SELECT 'jobs', COUNT(*) FROM jobs;

@@ -1,0 +1,45 @@
+-- Plainer names. A claim says that an import, or a live post, brought a position.
+ALTER TABLE holds RENAME TO claims;
+ALTER TABLE track_details RENAME COLUMN patches TO runs;
+ALTER TABLE track_seasons RENAME TO track_periods;
+ALTER TABLE track_periods RENAME COLUMN originals TO needed;
+
+-- When the token last admitted a request, to the hour.
+ALTER TABLE tokens ADD COLUMN used_ms INTEGER;
+
+-- What a device was called before it was renamed or merged.
+CREATE TABLE old_names (
+    user_name TEXT NOT NULL,
+    name      TEXT NOT NULL,
+    device_id INTEGER NOT NULL REFERENCES devices (id) ON DELETE CASCADE,
+    PRIMARY KEY (user_name, name)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX old_names_by_device ON old_names (device_id);
+
+-- Deletions, undos, merges and moves that have begun and not ended. One user's
+-- are done in the order of id. A device that is being deleted, or merged into
+-- another, has the user_name '' meanwhile.
+CREATE TABLE jobs (
+    id        INTEGER PRIMARY KEY,
+    user_name TEXT NOT NULL,
+    kind      TEXT NOT NULL,
+    device_id INTEGER,
+    target_id INTEGER, -- the device that positions go to
+    import_id INTEGER,
+    from_ms   INTEGER, -- the range to delete; to_ms is exclusive
+    to_ms     INTEGER,
+    revision  INTEGER  -- of the last claim that a repair has done
+) STRICT;
+
+CREATE INDEX jobs_by_user ON jobs (user_name, id);
+
+-- Version 1 left claims on deleted positions, and kept an undo under way in its import alone.
+INSERT INTO jobs (id, user_name, kind, device_id, import_id)
+SELECT ROW_NUMBER() OVER (ORDER BY kind, device_id, import_id), user_name, kind, device_id, import_id FROM (
+    SELECT user_name, 'repair' AS kind, id AS device_id, NULL AS import_id FROM devices WHERE id IN (SELECT device_id FROM claims)
+    UNION ALL
+    SELECT i.user_name, 'undo', d.id, i.id FROM imports i LEFT JOIN devices d ON d.user_name = i.user_name AND d.name = i.device WHERE i.status = 5
+) AS unfinished;
+
+INSERT INTO counters (name, value) SELECT 'jobs', COUNT(*) FROM jobs;
