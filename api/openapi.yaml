@@ -600,6 +600,36 @@ paths:
       x-access: admin
       parameters: [{name: delete_data, in: query, description: Delete its devices too, schema: {type: boolean}}]
       responses: {"204": {$ref: "#/components/responses/Done"}, "404": {$ref: "#/components/responses/Problem"}, "409": {$ref: "#/components/responses/Problem"}, default: {$ref: "#/components/responses/Problem"}}
+  /api/v1/archive:
+    parameters: [{$ref: "#/components/parameters/user"}]
+    get:
+      summary: All that a person has, as a zip archive
+      operationId: exportArchive
+      x-access: owner
+      responses:
+        "200": {description: The archive, content: {application/zip: {schema: {type: string, format: binary}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Add such an archive, replacing nothing; each device's positions become an import
+      operationId: importArchive
+      x-access: owner
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses:
+        "202":
+          description: What it brought
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [imports, devices, messages, notices]
+                properties:
+                  imports: {type: array, items: {$ref: "#/components/schemas/Import"}}
+                  devices: {type: integer}
+                  messages: {type: integer}
+                  notices: {type: array, items: {type: string}}
+        "422": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/unclaimed:
     get:
       summary: The user names that have data and no account

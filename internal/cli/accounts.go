@@ -22,6 +22,8 @@ type userCommand struct {
 	Passwd userPasswdCommand `cmd:"" help:"Set an account's password, and end its browser sessions."`
 	List   userListCommand   `cmd:"" help:"List the accounts."`
 	Remove userRemoveCommand `cmd:"" help:"Remove an account. Unless you say otherwise, its devices stay, in the administrators' care."`
+	Export userExportCommand `cmd:"" help:"Write all that a user has to a personal archive; - is standard output."`
+	Import userImportCommand `cmd:"" help:"Add a personal archive to what a user has."`
 	Adopt  userAdoptCommand  `cmd:"" help:"Give an account all that is stored under me, or under another name without an account."`
 }
 

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/wavetrail/wavetrail/api"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
@@ -43,6 +45,7 @@ func (s *assembly) addRadio() (inUse func() bool, err error) {
 	s.add(radio.AlertRoutes(alerting, spots), alerting.Run)
 	s.add(radio.HeardRoutes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Towns}),
 		func(ctx context.Context) { located.Run(ctx, spots.Active) })
+	s.add(api.ArchiveRoutes(s.archives(located)))
 	s.add(radio.Routes(spots), spots.Run)
 	s.add(monitoringRoutes(s.config.MetricsEnabled, s.registry, spots))
 	return func() bool { return spots.Active() || located.Atlas().HasOperators() }, nil

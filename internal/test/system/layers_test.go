@@ -50,6 +50,7 @@ var layers = map[string]int{
 	"internal/tracks":   service,
 	"internal/radio":    service,
 	"internal/heard":    service,
+	"internal/personal": service,
 	"internal/upkeep":   service,
 
 	"api":           edge,

@@ -322,6 +322,10 @@ func (c *contract) renames() {
 	for _, user := range []string{"gran", "guest"} {
 		c.call("admin POST /api/v1/positions?device=phone&user="+user, fix, 200)
 	}
+	archive := c.call("owner GET /api/v1/archive?user=olga", "", 200).Body
+	c.call("owner POST /api/v1/archive?user=olga", archive, 202)
+	c.call("owner POST /api/v1/archive", archive[:100], 422)
+	c.call("admin POST /api/v1/archive", archive, 202) // without her callsign
 	c.call("admin GET /api/v1/unclaimed", "", 200)
 	c.call("admin POST /api/v1/unclaimed/gran/adopt", "", 204)
 	c.call("admin DELETE /api/v1/unclaimed/guest", "", 200)

@@ -22,6 +22,9 @@ const (
 	MaxExpanded   = 64 << 30 // bytes
 )
 
+// ArchiveManifest marks a personal archive, of which it is the first member, also by name.
+const ArchiveManifest = "about.wavetrail.json"
+
 // unpack reads an archive from in, which buffers raw.
 func (run *readCall) unpack(format *Format, name string, raw io.Reader, in *bufio.Reader, depth int) error {
 	a := &Archive{readCall: run, FileReport: FileReport{Name: name, Format: format.Name}, raw: raw, depth: depth}
@@ -112,6 +115,8 @@ func (a *Archive) Member(name string, isFile bool, r io.Reader, err error) bool 
 	a.members++
 	if a.members > MaxMembers {
 		a.Stop = fault.New(fault.Unreadable, "%s: the archive has more members than the limit of %d", a.Name, MaxMembers)
+	} else if name == ArchiveManifest { // its devices would become one
+		a.Stop = fault.New(fault.Unreadable, "%s is a personal archive: import it in Settings, under Your data, or with `wavetrail user import`", a.Name)
 	} else if what := foreignZip(name); what != "" {
 		a.failure = a.refuse(a.FileReport, NotTrack(what))
 	}
