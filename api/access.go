@@ -32,11 +32,12 @@ type token struct {
 	Label   string           `json:"label"`
 	Device  string           `json:"device"`
 	Created instant.Optional `json:"created_at"`
+	Used    instant.Optional `json:"last_used_at"`
 	Secret  string           `json:"token,omitempty"`
 }
 
 func showToken(t accounts.Token, secret string) token {
-	return token{strconv.FormatInt(t.ID, 10), t.Label, t.Device, instant.Optional(t.Created), secret}
+	return token{strconv.FormatInt(t.ID, 10), t.Label, t.Device, instant.Optional(t.Created), instant.Optional(t.Used), secret}
 }
 
 func (n *Native) listTokens(w http.ResponseWriter, r *http.Request) error {

@@ -476,6 +476,13 @@ paths:
 
   # Phones
   /api/v1/devices/setup:
+    get:
+      summary: Whether a phone can reach this server, and the steps that are missing
+      operationId: getReach
+      x-access: member
+      responses:
+        "200": {description: As far as the server can tell, content: {application/json: {schema: {$ref: "#/components/schemas/Reach"}}}}
+        default: {$ref: "#/components/responses/Problem"}
     post:
       summary: Make a token and a phone app's settings for a device of yours
       operationId: setUpDevice
@@ -1371,6 +1378,13 @@ components:
         address: {type: string}
 
     # Phones
+    Reach:
+      type: object
+      additionalProperties: false
+      required: [reachable, steps]
+      properties:
+        reachable: {type: boolean}
+        steps: {type: array, items: {type: string}, description: "Sentences, in the order to take them"}
     NewSetup:
       type: object
       additionalProperties: false
@@ -1496,12 +1510,13 @@ components:
     Token:
       type: object
       additionalProperties: false
-      required: [id, label, device, created_at]
+      required: [id, label, device, created_at, last_used_at]
       properties:
         id: {type: string}
         label: {type: string}
         device: {type: string, description: Empty for a full token}
         created_at: {$ref: "#/components/schemas/Time"}
+        last_used_at: {allOf: [{$ref: "#/components/schemas/TimeOrNull"}], nullable: true, description: Up to an hour behind}
         token: {type: string, description: Shown once}
     Grant:
       type: object

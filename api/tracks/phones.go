@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/skip2/go-qrcode"
 
@@ -17,6 +18,7 @@ import (
 // phoneRoutes help people connect a phone app, and show them the reports that were rejected.
 func (a *API) phoneRoutes() []httpx.Route {
 	return []httpx.Route{
+		{Pattern: "GET /api/v1/devices/setup", Handle: a.getReach},
 		{Pattern: "POST /api/v1/devices/setup", Handle: a.setUpPhone},
 		{Pattern: "GET /api/v1/rejected", Handle: a.listRejected},
 		{Pattern: "DELETE /api/v1/rejected", Handle: a.clearRejected},
@@ -51,10 +53,8 @@ func (a *API) setUpPhone(w http.ResponseWriter, r *http.Request) (err error) {
 	}
 	s := describe(t)
 	s.User, s.Device, s.Token = t.user, t.device, t.token
-	if viewer.Local {
-		s.Warning = "A phone cannot reach this server yet. Create an account, start it with --listen 0.0.0.0:8083 or behind a proxy, and add the device again."
-	} else if a.Auth.Policy().PublicURL == "" && auth.IsLoopback(r.Host) {
-		s.Warning = "This address works only on this computer. Open Wavetrail by the address that your phone will use, or set [http] public_url, and add the device again."
+	if steps := a.missingSteps(r); len(steps) > 0 {
+		s.Warning = "A phone cannot reach this server yet. " + strings.Join(steps, " ") + " Then add the device again."
 	}
 	image, err := qrcode.Encode(s.Link, qrcode.Medium, -5)
 	if err != nil {

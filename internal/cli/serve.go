@@ -65,6 +65,8 @@ func (c *serveCommand) serve(env *environment, a *app, extra ...task) error {
 	}
 
 	server := api.NewServer(parts.routes, a.auth, parts.registry, env.log)
+	server.Addr = listener.Addr().String() // for httpx.ListenAddress
+	parts.add(nil, func(ctx context.Context) { a.auth.SaveTokenUses(ctx, env.log) })
 
 	background, stop := context.WithCancel(context.WithoutCancel(env.ctx))
 	var tasks sync.WaitGroup

@@ -37,7 +37,12 @@ func (c *tokenListCommand) Run(env *environment) error {
 			if t.Device != "" {
 				access = "writes " + t.Device
 			}
-			fmt.Fprintf(env.stdout, "%d\t%s\t%s\t%s\n", t.ID, time.UnixMilli(t.Created).UTC().Format(time.DateOnly), access, printable(t.Label))
+			used := "no use recorded"
+			if t.Used != 0 {
+				used = "last used " + time.UnixMilli(t.Used).UTC().Format(time.RFC3339)
+			}
+			created := time.UnixMilli(t.Created).UTC().Format(time.DateOnly)
+			fmt.Fprintf(env.stdout, "%d\t%s\t%s\t%s\t%s\n", t.ID, created, access, printable(t.Label), used)
 		}
 		return err
 	})

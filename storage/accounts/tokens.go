@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/uptrace/bun"
 
@@ -18,6 +19,9 @@ const (
 	MaxTokens   = 1000
 	MaxSessions = 100
 )
+
+// UseInterval is the least time between two saved uses of a token.
+const UseInterval = time.Hour
 
 // Token is a stored token or, if it expires, a browser session.
 type Token struct {
@@ -71,6 +75,16 @@ func (s Store) TokenByHash(ctx context.Context, hash []byte) (t Token, err error
 func (s Store) Tokens(ctx context.Context, user string) (list []Token, err error) {
 	err = s.DB.Read().NewSelect().Model(&list).Where("user_name = ? AND expires_ms IS NULL", user).Order("id").Scan(ctx)
 	return list, storage.Classify(err)
+}
+
+// MarkTokenUsed saves when a token was used, unless a use within UseInterval is
+// saved already. That changes no one's access, so Version stays as it is.
+func (s Store) MarkTokenUsed(ctx context.Context, id, ms int64) error {
+	return s.DB.Write(ctx, storage.AccessScope, func(ctx context.Context, tx *storage.Tx) error {
+		_, err := tx.NewUpdate().Table("tokens").Set("used_ms = ?", ms).Where("id = ?", id).
+			Where("used_ms IS NULL OR abs(used_ms - ?) >= ?", ms, UseInterval.Milliseconds()).Exec(ctx)
+		return err
+	})
 }
 
 // DeleteToken revokes one of a user's tokens or sessions, or gives fault.NotFound.

@@ -13,6 +13,14 @@ func (s *Service) Policy() Policy { return s.policy }
 
 // Admit returns who the request comes from, if they may reach a route of this access.
 func (s *Service) Admit(r *http.Request, access httpx.Access) (*Viewer, error) {
+	v, err := s.admit(r, access)
+	if err == nil && v.tokenUse != nil {
+		s.noteUse(v.tokenUse)
+	}
+	return v, err
+}
+
+func (s *Service) admit(r *http.Request, access httpx.Access) (*Viewer, error) {
 	if err := s.policy.checkOrigin(r, access); err != nil {
 		return nil, err
 	}

@@ -143,7 +143,7 @@ func (s *Service) resolve(ctx context.Context, c credentials, from netip.Addr) (
 		}
 	}
 	if token.Device != "" {
-		id.viewer = &Viewer{Name: user, Device: token.Device}
+		id.viewer = &Viewer{Name: user, Device: token.Device, tokenUse: newTokenUse(token)}
 		return id, nil
 	}
 	if id.viewer, err = s.ViewerOf(ctx, user); err != nil {
@@ -152,6 +152,8 @@ func (s *Service) resolve(ctx context.Context, c credentials, from netip.Addr) (
 	id.viewer.Proxied = c.scheme == byProxy
 	if c.scheme == byCookie {
 		id.viewer.session = token.ID
+	} else if token.ID != 0 {
+		id.viewer.tokenUse = newTokenUse(token)
 	}
 	return id, nil
 }

@@ -78,6 +78,11 @@ func IsLoopback(host string) bool {
 
 var proxyHeaders = []string{"Forwarded", "Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-Ip", "Cf-Connecting-Ip"}
 
+// ThroughProxy reports whether the request has a header that proxies add.
+func ThroughProxy(r *http.Request) bool {
+	return slices.ContainsFunc(proxyHeaders, func(header string) bool { return r.Header[header] != nil })
+}
+
 // requireLocal refuses all but a request made on this machine, to this
 // machine. Checking Host is what defeats DNS rebinding.
 func requireLocal(r *http.Request) error {
@@ -87,7 +92,7 @@ func requireLocal(r *http.Request) error {
 		return fault.New(fault.Forbidden, "the request comes from another machine; %s", remedy)
 	case !IsLoopback(r.Host):
 		return fault.New(fault.Forbidden, "the request is for the host %.100q; %s", r.Host, remedy)
-	case slices.ContainsFunc(proxyHeaders, func(header string) bool { return r.Header[header] != nil }):
+	case ThroughProxy(r):
 		return fault.New(fault.Forbidden, "the request came through a proxy; %s", remedy)
 	}
 	return nil

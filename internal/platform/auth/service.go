@@ -38,6 +38,7 @@ type Service struct {
 	known map[[sha256.Size]byte]identity
 
 	oldNames atomic.Pointer[oldNames]
+	uses     chan *tokenUse // that wait to be saved
 }
 
 // New returns the service of one database.
@@ -45,7 +46,7 @@ func New(db *storage.DB, policy Policy) *Service {
 	return &Service{
 		Store: accounts.Store{DB: db}, policy: policy,
 		throttle: throttle{counts: pointer.NewMemory()}, hashing: make(chan struct{}, 1), pepper: rand.Text(),
-		known: map[[sha256.Size]byte]identity{},
+		known: map[[sha256.Size]byte]identity{}, uses: make(chan *tokenUse, maxUnsavedUses),
 	}
 }
 

@@ -31,6 +31,8 @@ type Viewer struct {
 	oldNames *oldNames
 	// session is the id of the browser session, if that is how they came.
 	session int64
+	// tokenUse is set if they came with a token.
+	tokenUse *tokenUse
 }
 
 // Owns reports whether all that belongs to the user is the viewer's to read and change.

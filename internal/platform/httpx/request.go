@@ -97,3 +97,8 @@ func IfMatch(r *http.Request) (int64, error) {
 	}
 	return version, nil
 }
+
+// ListenAddress returns the host and port that the request's server listens on.
+func ListenAddress(r *http.Request) string {
+	return r.Context().Value(http.ServerContextKey).(*http.Server).Addr
+}

@@ -107,6 +107,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"GET /api/v1/devices/extra", "GET /api/v1/devices/extra?" + olgasCar, "", owner, "", "ZG 1"},
 		{"PUT /api/v1/devices/import-options", "PUT /api/v1/devices/import-options?" + olgasCar, `{"date_order":"dmy"}`, owner, "", "dmy"},
 		{"GET /api/v1/devices/import-options", "GET /api/v1/devices/import-options?" + olgasCar, "", owner, "", "dmy"},
+		{"GET /api/v1/devices/setup", "GET /api/v1/devices/setup", "", "401 403 200 200 200 200", "", "olga"},
 		{"POST /api/v1/devices/setup", "POST /api/v1/devices/setup", `{"app":"osmand","device":"car"}`, "401 403 201 201 201 201", "", "olga"},
 
 		{"GET /api/v1/tiles/{z}/{x}/{file}", fmt.Sprintf("GET /api/v1/tiles/9/%d/%d.mvt", tile.X, tile.Y), "", members, "olga", ""},

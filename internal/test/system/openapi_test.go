@@ -227,6 +227,7 @@ func (c *contract) phones() {
 	c.call("owner DELETE /api/v1/rejected", "", 204)
 	c.call("owner PUT /api/v1/owntracks/settings?"+olgasCar, `{"secret":"hush","friends":["olga/van"]}`, 200)
 	c.call("owner GET /api/v1/owntracks/settings?"+olgasCar, "", 200)
+	c.call("owner GET /api/v1/devices/setup", "", 200)
 	c.call("owner POST /api/v1/devices/setup", `{"app":"owntracks","device":"phone","friends":true}`, 201)
 	c.call("admin GET /api/v1/mqtt", "", 200)
 }
