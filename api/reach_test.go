@@ -56,6 +56,6 @@ func TestTokensRememberTheirLastUse(t *testing.T) {
 	testbed.Eventually(t, "a later use to be saved", func() bool { return lastUse(2) != nil })
 	equal(t, "a second use within the hour", lastUse(1), first)
 	equal(t, "the token that admitted nothing", lastUse(0) == nil, true)
-	list := testbed.Run(t, "", "token", "list", "--data", s.Data, "ada")
+	list := testbed.Run(t, "", "token", "list", "--last-used", "--data", s.Data, "ada")
 	equal(t, "token list", fmt.Sprint(strings.Count(list, "\tno use recorded\n"), strings.Count(list, "\tlast used 20")), "1 2")
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 	"time"
 )
 
@@ -27,7 +28,10 @@ func (c *tokenAddCommand) Run(env *environment) error {
 	})
 }
 
-type tokenListCommand struct{ accountFlags }
+type tokenListCommand struct {
+	accountFlags
+	LastUsed bool `help:"Add a column that says when each was last used, to the hour."`
+}
 
 func (c *tokenListCommand) Run(env *environment) error {
 	return c.withAccount(env, func(a *app, user string) error {
@@ -37,15 +41,21 @@ func (c *tokenListCommand) Run(env *environment) error {
 			if t.Device != "" {
 				access = "writes " + t.Device
 			}
-			used := "no use recorded"
-			if t.Used != 0 {
-				used = "last used " + time.UnixMilli(t.Used).UTC().Format(time.RFC3339)
+			cells := []string{fmt.Sprint(t.ID), time.UnixMilli(t.Created).UTC().Format(time.DateOnly), access, printable(t.Label)}
+			if c.LastUsed {
+				cells = append(cells, lastUse(t.Used))
 			}
-			created := time.UnixMilli(t.Created).UTC().Format(time.DateOnly)
-			fmt.Fprintf(env.stdout, "%d\t%s\t%s\t%s\t%s\n", t.ID, created, access, printable(t.Label), used)
+			fmt.Fprintln(env.stdout, strings.Join(cells, "\t"))
 		}
 		return err
 	})
+}
+
+func lastUse(ms int64) string {
+	if ms == 0 {
+		return "no use recorded"
+	}
+	return "last used " + time.UnixMilli(ms).UTC().Format(time.RFC3339)
 }
 
 type tokenRevokeCommand struct {
