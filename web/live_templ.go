@@ -48,17 +48,25 @@ func livePage(v view) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "</section><section id=\"devices\" aria-labelledby=\"devices-title\" hidden><header class=\"heading\"><h2 id=\"devices-title\">Devices</h2><button id=\"show-all\" class=\"quiet\" type=\"button\">Show all</button></header><ul id=\"device-list\" class=\"device-list\"></ul></section><section id=\"radio\" class=\"radio\" aria-labelledby=\"spots-title\"")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "</section>")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = missingDevice(v).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<section id=\"devices\" aria-labelledby=\"devices-title\" hidden><header class=\"heading\"><h2 id=\"devices-title\">Devices</h2><button id=\"show-all\" class=\"quiet\" type=\"button\">Show all</button></header><ul id=\"device-list\" class=\"device-list\"></ul></section><section id=\"radio\" class=\"radio\" aria-labelledby=\"spots-title\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			if !v.Radio {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, " hidden")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, " hidden")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "><header class=\"heading\"><h2 id=\"spots-title\">Spots</h2><button id=\"spots-waiting\" class=\"quiet\" type=\"button\" hidden></button> <button id=\"pause\" class=\"small\" type=\"button\">Pause</button></header><ul id=\"feed-list\" class=\"feed-list\" aria-label=\"Feeds\"></ul><div id=\"filter-tabs\" class=\"tabs\" role=\"group\" aria-label=\"Filter\"></div><div id=\"spot-scroll\" class=\"spot-scroll\" tabindex=\"0\" role=\"region\" aria-label=\"Latest spots\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "><header class=\"heading\"><h2 id=\"spots-title\">Spots</h2><button id=\"spots-waiting\" class=\"quiet\" type=\"button\" hidden></button> <button id=\"pause\" class=\"small\" type=\"button\">Pause</button></header><ul id=\"feed-list\" class=\"feed-list\" aria-label=\"Feeds\"></ul><div id=\"filter-tabs\" class=\"tabs\" role=\"group\" aria-label=\"Filter\"></div><div id=\"spot-scroll\" class=\"spot-scroll\" tabindex=\"0\" role=\"region\" aria-label=\"Latest spots\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -66,7 +74,7 @@ func livePage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<p id=\"no-spots\" class=\"hint\" hidden></p></div></section>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<p id=\"no-spots\" class=\"hint\" hidden></p></div></section>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -98,20 +106,20 @@ func spotTable(id string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<table class=\"spots\"><thead><tr><th scope=\"col\">UTC</th><th scope=\"col\">Call</th><th scope=\"col\" class=\"number\">kHz</th><th scope=\"col\">Band</th><th scope=\"col\">Mode</th><th scope=\"col\" class=\"number\">dB</th><th scope=\"col\">Heard by</th></tr></thead> <tbody id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<table class=\"spots\"><thead><tr><th scope=\"col\">UTC</th><th scope=\"col\">Call</th><th scope=\"col\" class=\"number\">kHz</th><th scope=\"col\">Band</th><th scope=\"col\">Mode</th><th scope=\"col\" class=\"number\">dB</th><th scope=\"col\">Heard by</th></tr></thead> <tbody id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var4 string
 		templ_7745c5c3_Var4, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `live.templ`, Line: 53, Col: 16}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `live.templ`, Line: 54, Col: 16}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var4)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "\"></tbody></table>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "\"></tbody></table>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

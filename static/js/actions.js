@@ -109,6 +109,8 @@ async function run(control, file) {
 document.addEventListener("click", ({ target }) => {
   const button = target instanceof Element && target.closest("button");
   if (!button) return;
+  // Closing a menu first gives the focus back to its button, where a dialog can return it.
+  /** @type {HTMLElement | null} */ (button.closest(".menu"))?.hidePopover();
   if (button.matches("[data-close]")) button.closest("dialog")?.close();
   else if (button.matches("[data-upload]")) pickFile((file) => run(button, file));
   else if (button.matches("[data-call], [data-dialog], [data-more], [data-hook]")) run(button);

@@ -86,3 +86,9 @@ export function sentence(text) {
  * @param {import("./types.js").DeviceName} name
  */
 export const deviceLabel = ({ user, device }) => (user === config.user ? device : `${user} / ${device}`);
+
+/**
+ * Returns a user's or a device's name as the server stores it.
+ * @param {string} typed
+ */
+export const cleanName = (typed) => typed.trim().toLowerCase().normalize();

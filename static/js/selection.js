@@ -1,7 +1,12 @@
 // What is selected lives in the URL, so that Back and bookmarks work.
 
-import { link } from "./api.js";
+import { get, link } from "./api.js";
 import { config } from "./config.js";
+import { byId } from "./dom.js";
+import { cleanName, deviceLabel } from "./format.js";
+
+/** @type {import("./types.js").Device[]} */
+let visible = [];
 
 /** @param {string} name */
 export const selected = (name) => new URLSearchParams(location.search).get(name) ?? "";
@@ -25,7 +30,35 @@ export const onSelect = (listener) => addEventListener("popstate", listener);
 /** @param {import("./types.js").DeviceName} name */
 export const deviceKey = ({ user, device }) => JSON.stringify([user, device]);
 
-export const selectedDeviceKey = () => deviceKey({ user: selected("user") || config.user, device: selected("device") });
+/** Fetches the devices that the viewer can see, among which names are looked up from then on. */
+export async function loadVisibleDevices() {
+  visible = await get("devices");
+  return visible;
+}
+
+/**
+ * Returns the device that has a name, or had it before a rename or a merge.
+ * @param {import("./types.js").DeviceName} name
+ */
+export const deviceNamed = ({ user, device }) =>
+  visible.find((d) => d.user === user && d.device === device) ??
+  visible.find((d) => d.old_names.includes(`${user}/${device}`));
+
+const selectedName = () => ({
+  user: cleanName(selected("user")) || config.user,
+  device: cleanName(selected("device")),
+});
+
+export const selectedDevice = () => deviceNamed(selectedName());
+
+export const selectedDeviceKey = () => deviceKey(selectedDevice() ?? selectedName());
+
+/** Says so if the URL names a device that the viewer cannot see. With no devices at all, the page's guidance says more. */
+export function renderMissingDevice() {
+  const name = selectedName();
+  byId("missing-device").hidden = !name.device || visible.length === 0 || Boolean(deviceNamed(name));
+  byId("missing-name").textContent = deviceLabel(name);
+}
 
 /**
  * Returns the URL parameters that select a device.

@@ -1,7 +1,10 @@
 // The records of the HTTP API, as far as the pages use them.
 
 /** @typedef {{user: string, device: string}} DeviceName */
-/** @typedef {DeviceName & {points: number, first: string | null, last: string | null, writable: boolean}} Device */
+/**
+ * @typedef {DeviceName & {points: number, first: string | null, last: string | null, writable: boolean,
+ *   old_names: string[]}} Device An old name is USER/DEVICE.
+ */
 /**
  * @typedef {DeviceName & {tst: number, lat: number, lon: number, speed_kmh?: number, altitude_m?: number,
  *   battery_pct?: number, address?: string, name?: unknown}} Position A last position has the name on the device's card.

@@ -49,12 +49,13 @@ func (p *tab) fillNewPassword(form, password string) {
 	p.fill(form+` [name="again"]`, password)
 }
 
-func TestTheFirstAccountKeepsTheDataAndLoginLeadsBack(t *testing.T) {
+func TestTheFirstAccountCanLeaveTheDataAndLoginLeadsBack(t *testing.T) {
 	s := serve(t, testbed.Options{})
 	post(s, "logger", noon, 47, 0)
 	p := open(t, s.URL+"/settings", noWebGL)
 	p.see("#device-list", "logger")
 	p.gone("#viewer", "")
+	p.click("#adoption input", "")
 	p.fill(`#first-account [name="name"]`, "Ada")
 	p.fillNewPassword("#first-account", password)
 	p.fill(`#first-account [name="again"]`, "another horse")

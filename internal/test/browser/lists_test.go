@@ -15,13 +15,13 @@ func TestARefreshKeepsFocusAndWhatWasTyped(t *testing.T) {
 	p := open(t, s.URL+"/settings")
 	p.fill(`#feed-form [name="callsign"]`, "zz1me")
 	p.click("#feed-server summary", "")
-	eval[bool](p, `document.querySelector('[aria-label="Delete van"]').focus() ?? true`)
+	eval[bool](p, `document.querySelector('[aria-label="Rename van"]').focus() ?? true`)
 
 	post(s, "bike", noon, 47, 0)
 	eval[bool](p, `import("/static/js/lists.js").then((lists) => lists.refreshLists()).then(() => true)`)
 	p.see("#device-list li:first-child", "bike")
 	p.see("#feed-server[open]", "")
-	if focused := eval[string](p, "String(document.activeElement.ariaLabel)"); focused != "Delete van" {
+	if focused := eval[string](p, "String(document.activeElement.ariaLabel)"); focused != "Rename van" {
 		t.Errorf("the focus moved to %q", focused)
 	}
 	if typed := eval[string](p, `document.querySelector('#feed-form [name="callsign"]').value`); typed != "zz1me" {

@@ -4,13 +4,13 @@ import { BULK_TIMEOUT_MS, get, request } from "../api.js";
 import { confirmLoss, guarded, showError, toast } from "../dialogs.js";
 import { byId } from "../dom.js";
 import * as format from "../format.js";
-import { onSelect, selected } from "../selection.js";
+import { onSelect, renderMissingDevice, selected } from "../selection.js";
 import { follow } from "../stream.js";
 import { batched, superseding } from "../timing.js";
 import { renderCalendar } from "./calendar.js";
 import { renderList } from "./list.js";
 import { points } from "./point.js";
-import { currentRange, loadDevices, rangeQuery, renderRange } from "./range.js";
+import { currentRange, hasDevices, loadDevices, rangeQuery, renderRange } from "./range.js";
 import { shareLive } from "./sharing.js";
 import { drawTrack } from "./track.js";
 import { closeTrip, linkExports, renderTrip } from "./trip.js";
@@ -48,7 +48,8 @@ async function renderSummary(range, signal) {
 async function render() {
   const signal = nextSignal();
   const range = currentRange();
-  byId("no-history").hidden = Boolean(range);
+  byId("no-history").hidden = hasDevices();
+  renderMissingDevice();
   if (range && selected("trip")) return renderTrip(range, signal);
   const closed = closeTrip();
   byId("history").hidden = !range;

@@ -1,10 +1,17 @@
 // The chosen device and days, and the controls that choose them.
 
-import { get } from "../api.js";
 import { dayOf, isDay, startOf } from "../days.js";
 import { byId, fill, h } from "../dom.js";
 import * as format from "../format.js";
-import { deviceKey, deviceParams, select, selected, selectedDeviceKey } from "../selection.js";
+import {
+  deviceKey,
+  deviceNamed,
+  deviceParams,
+  loadVisibleDevices,
+  select,
+  selected,
+  selectedDevice,
+} from "../selection.js";
 
 /** @typedef {import("../types.js").Device} Device */
 /** @typedef {{from: string, to: string}} Days Both are included; "" leaves an end open. */
@@ -24,16 +31,18 @@ const inputs = { from: byId("from", HTMLInputElement), to: byId("to", HTMLInputE
 
 /** @type {Device[]} */
 let devices = [];
-/** What is shown when the URL names no device: the one heard from last when the page opened. */
-let fallback = "";
+/** @type {Device | undefined} What is shown when the URL names no device: the one heard from last when the page opened. */
+let fallback;
 
 /** @param {string} key */
 export const findDevice = (key) => devices.find((device) => deviceKey(device) === key);
 
+export const hasDevices = () => devices.length > 0;
+
 export async function loadDevices() {
-  devices = await get("devices");
+  devices = await loadVisibleDevices();
   const [latest] = devices.toSorted((a, b) => Date.parse(b.last ?? "1970") - Date.parse(a.last ?? "1970"));
-  if (latest && !findDevice(fallback)) fallback = deviceKey(latest);
+  fallback = (fallback && deviceNamed(fallback)) ?? latest;
   const options = devices.map((device) => h("option", { value: deviceKey(device) }, format.deviceLabel(device)));
   if (devices.length > 1) options.unshift(h("option", { value: ALL }, "All devices"));
   const values = (/** @type {Iterable<HTMLOptionElement>} */ list) => [...list].map(({ value }) => value).join();
@@ -61,7 +70,7 @@ function latestDays(chosen, count) {
 
 /** @returns {Range | null} */
 export function currentRange() {
-  const one = findDevice(selectedDeviceKey()) ?? findDevice(fallback);
+  const one = selected("device") ? selectedDevice() : fallback;
   if (!one) return null;
   const device = selected("devices") === ALL && devices.length > 1 ? null : one;
   const whose = { device, devices: device ? [device] : devices };

@@ -4,15 +4,16 @@ import { get, request } from "../api.js";
 import { config } from "../config.js";
 import { describe, isAbort, showError, toast } from "../dialogs.js";
 import { byId, fill, h, say } from "../dom.js";
-import { count, deviceLabel } from "../format.js";
+import { cleanName, count, deviceLabel } from "../format.js";
 import { followLists, refreshLists } from "../lists.js";
 import { showPicture } from "../map/map.js";
 import { recall, remember } from "../preferences.js";
+import { batched } from "../timing.js";
 import { areArchives, offerArchives, sendArchives } from "./archive.js";
 import { Draft } from "./draft.js";
 import { onFiles } from "./files.js";
 import { parse } from "./parser.js";
-import { onUndo } from "./past.js";
+import { onUndoOrMove } from "./past.js";
 import { renderPreview } from "./preview.js";
 import { drawPreview } from "./preview-map.js";
 import { renderResult, sendFiles, sendPoints } from "./send.js";
@@ -30,7 +31,7 @@ let writable = [];
 
 /** A name that only the local user has, from before the first account, still means that device. */
 function device() {
-  const typed = deviceInput.value.trim().normalize().toLowerCase();
+  const typed = cleanName(deviceInput.value);
   const known =
     writable.find((d) => deviceLabel(d) === typed) ?? writable.find((d) => d.user === "me" && d.device === typed);
   return { user: known?.user ?? config.user, device: known?.device ?? typed };
@@ -173,6 +174,9 @@ byId("archive-form").onsubmit = async (event) => {
 };
 byId("work-cancel").onclick = () => (sending ? cancelWork() : reset());
 for (const id of ["discard", "import-more", "archive-discard", "archive-more"]) byId(id).onclick = reset;
-onUndo((id) => draft.jobs.some((job) => job.id === id) && reset());
+onUndoOrMove((id) => draft.jobs.some((job) => job.id === id) && reset());
 addEventListener("beforeunload", (event) => sending && event.preventDefault());
-followLists(loadDevices, { "import.progress": (frame) => announce(frame.import) });
+followLists(loadDevices, {
+  "import.progress": (frame) => announce(frame.import),
+  "history.changed": batched(1000, () => loadDevices().catch(showError)),
+});

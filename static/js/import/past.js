@@ -3,15 +3,21 @@
 import { defineHook } from "../actions.js";
 import { openDialog, toast } from "../dialogs.js";
 import { h } from "../dom.js";
-import { count, momentSpan, number } from "../format.js";
+import { count, deviceLabel, momentSpan, number } from "../format.js";
 import { baseName, noticeNotes, skipTable } from "./report.js";
 
-/** @param {(id: string | undefined) => unknown} listener takes the id of an import that was removed */
-export function onUndo(listener) {
+/** @param {(id: string | undefined) => unknown} listener takes the id of an import that was removed or moved */
+export function onUndoOrMove(listener) {
   defineHook("undo-import", {
     after({ removed, kept }, button) {
       toast(`Removed ${count(removed, "point")}.${kept ? ` Kept ${number(kept)} that also came another way.` : ""}`);
       listener(button.closest("li")?.dataset.key);
+    },
+  });
+  defineHook("move-import", {
+    after(job) {
+      toast(`Moved ${job.name} to ${deviceLabel(job)}.`);
+      listener(job.id);
     },
   });
 }

@@ -5,7 +5,15 @@ import { dayOf } from "../days.js";
 import { showError } from "../dialogs.js";
 import { byId, h } from "../dom.js";
 import * as format from "../format.js";
-import { deviceKey, deviceParams, onSelect, select, selectedDeviceKey } from "../selection.js";
+import {
+  deviceKey,
+  deviceParams,
+  loadVisibleDevices,
+  onSelect,
+  renderMissingDevice,
+  select,
+  selectedDeviceKey,
+} from "../selection.js";
 import { batched } from "../timing.js";
 import { drawTrails, frame } from "./trails.js";
 
@@ -27,8 +35,8 @@ const rows = new Map();
 const cardName = ({ name }) => (typeof name === "string" ? name.trim() : "");
 
 export async function loadDevices() {
-  /** @type {Position[]} */
-  const lasts = await get("last");
+  /** @type {[Position[], unknown]} */
+  const [lasts] = await Promise.all([get("last"), loadVisibleDevices()]);
   lasts.sort((a, b) => b.tst - a.tst);
   const loaded = await Promise.all(
     lasts.map(async (last, i) => {
@@ -95,6 +103,7 @@ function whereabouts({ tst, lat, lon, address, speed_kmh, altitude_m, battery_pc
 }
 
 function render() {
+  renderMissingDevice();
   byId("devices").hidden = devices.size === 0;
   byId("show-all").hidden = devices.size < 2 && !devices.has(selectedDeviceKey());
   for (const [key, { item }] of rows) {

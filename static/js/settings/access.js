@@ -4,6 +4,7 @@ import { defineHook } from "../actions.js";
 import { copyable } from "../copyable.js";
 import { openDialog } from "../dialogs.js";
 import { byId, field, h } from "../dom.js";
+import { cleanName } from "../format.js";
 
 defineHook("first-account", { after: () => location.reload() });
 defineHook("own-password", { after: () => byId("password-change").removeAttribute("open") });
@@ -31,4 +32,11 @@ defineHook("token", {
 document.addEventListener("change", ({ target }) => {
   if (!(target instanceof HTMLInputElement && target.form && target.matches('#token-form [name="scope"]'))) return;
   field(target.form, "device").disabled = target.value === "full";
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (!(target instanceof HTMLInputElement && target.form && target.matches('#account-form [name="name"]'))) return;
+  for (const choice of target.form.querySelectorAll("fieldset")) {
+    choice.disabled = choice.dataset.name !== cleanName(target.value);
+  }
 });

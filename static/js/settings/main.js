@@ -5,6 +5,7 @@ import { followLists } from "../lists.js";
 import { batched } from "../timing.js";
 import "./access.js";
 import { checkArrival, explainWait } from "./add-device.js";
+import "./archive.js";
 import "./filter-editor.js";
 import "./radio.js";
 import "./units.js";
