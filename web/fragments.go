@@ -26,12 +26,13 @@ func fragments() map[string]fragment {
 		"rejected":      {content: rejectedList, events: "message.rejected"},
 		"mqtt":          {content: brokerState, polled: true},
 		"grants":        {content: grantList},
-		"tokens":        {content: tokenList, events: "history.changed"},
+		"tokens":        {content: tokenList, events: "history.changed location.stored"},
 		"links":         {content: linkList, events: "history.changed"},
 		"accounts":      {content: accountList},
 		"unclaimed":     {content: unclaimedList, events: "history.changed"},
 		"adoption":      {content: adoptionChoice, events: "history.changed location.stored"},
 		"old-names":     {content: oldNameList},
+		"reach":         {content: reachSteps},
 		"feeds":         {content: feedList, events: "feeds.changed feed.state"},
 		"filters":       {content: filterList, events: "feeds.changed filters.changed"},
 		"operators":     {content: operatorList, polled: true},
@@ -73,7 +74,7 @@ func (s *site) fragment(w http.ResponseWriter, r *http.Request) error {
 func (v view) render(content func(view) templ.Component) (string, error) {
 	var html strings.Builder
 	v.failure = new(error)
-	err := content(v).Render(v.ctx, &html)
+	err := content(v).Render(v.request.Context(), &html)
 	return html.String(), cmp.Or(*v.failure, err)
 }
 

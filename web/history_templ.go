@@ -51,11 +51,29 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = missingDevice(v).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Var3 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+				if !templ_7745c5c3_IsBuffer {
+					defer func() {
+						templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err == nil {
+							templ_7745c5c3_Err = templ_7745c5c3_BufErr
+						}
+					}()
+				}
+				ctx = templ.InitializeContext(ctx)
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<a class=\"button\" href=\"/history\">Show the other devices</a>")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				return nil
+			})
+			templ_7745c5c3_Err = missingDevice().Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<div id=\"history\" hidden>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div id=\"history\" hidden>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -63,7 +81,7 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<section class=\"stack\" aria-label=\"What happened\"><dl id=\"totals\" class=\"stats\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<section class=\"stack\" aria-label=\"What happened\"><dl id=\"totals\" class=\"stats\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -79,7 +97,7 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</dl><div id=\"no-points\" class=\"stack\" hidden><p>There are no positions on these days.</p><button id=\"show-latest\" type=\"button\">Show the latest day</button></div><div id=\"lists\" class=\"tabs\" role=\"group\" aria-label=\"List\"></div><div id=\"list\"></div><div id=\"pager\" class=\"actions pager\"></div></section><section id=\"export\" aria-labelledby=\"export-title\"><header class=\"heading\"><h2 id=\"export-title\">Export these days</h2></header>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "</dl><div id=\"no-points\" class=\"stack\" hidden><p>There are no positions on these days.</p><button id=\"show-latest\" type=\"button\">Show the latest day</button></div><div id=\"lists\" class=\"tabs\" role=\"group\" aria-label=\"List\"></div><div id=\"list\"></div><div id=\"pager\" class=\"actions pager\"></div></section><section id=\"export\" aria-labelledby=\"export-title\"><header class=\"heading\"><h2 id=\"export-title\">Export these days</h2></header>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -87,7 +105,7 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<p id=\"export-hint\" class=\"hint\" hidden>Choose one device to export its positions.</p></section><section id=\"delete\"><button id=\"delete-range\" class=\"quiet danger\" type=\"button\">Delete this range…</button></section></div>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<p id=\"export-hint\" class=\"hint\" hidden>Choose one device to export its positions.</p></section><section id=\"delete\"><button id=\"delete-range\" class=\"quiet danger\" type=\"button\">Delete this range…</button></section></div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -95,7 +113,7 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<div id=\"look\" class=\"look\" data-covers-top hidden><div id=\"looks\" class=\"tabs\" role=\"group\" aria-label=\"Colour the map by\"></div><ul id=\"legend\" class=\"legend\" aria-label=\"Legend\"></ul></div>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<div id=\"look\" class=\"look\" data-covers-top hidden><div id=\"looks\" class=\"tabs\" role=\"group\" aria-label=\"Colour the map by\"></div><ul id=\"legend\" class=\"legend\" aria-label=\"Legend\"></ul></div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -126,7 +144,7 @@ func historySelection() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<section class=\"stack\" aria-label=\"Selection\"><div class=\"device-row\"><select id=\"device\" aria-label=\"Device\"></select> <button id=\"share-live\" type=\"button\">Share live…</button></div><div><header class=\"heading months\"><button id=\"month\" class=\"quiet\" type=\"button\" title=\"Choose the whole month\"></button> <button id=\"month-before\" class=\"quiet\" type=\"button\" aria-label=\"Previous month\">‹</button> <button id=\"month-after\" class=\"quiet\" type=\"button\" aria-label=\"Next month\">›</button></header><table id=\"calendar\" class=\"calendar\" aria-labelledby=\"month\" aria-describedby=\"zone\"><thead><tr id=\"weekdays\"></tr></thead> <tbody id=\"weeks\"></tbody></table></div><div id=\"ranges\" class=\"tabs\" role=\"group\" aria-label=\"Ranges\"></div><div class=\"fields ends\"><label>From <input id=\"from\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label> <label>To <input id=\"to\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label></div><p id=\"zone\" class=\"hint\"></p></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<section class=\"stack\" aria-label=\"Selection\"><div class=\"device-row\"><select id=\"device\" aria-label=\"Device\"></select> <button id=\"share-live\" type=\"button\">Share live…</button></div><div><header class=\"heading months\"><button id=\"month\" class=\"quiet\" type=\"button\" title=\"Choose the whole month\"></button> <button id=\"month-before\" class=\"quiet\" type=\"button\" aria-label=\"Previous month\">‹</button> <button id=\"month-after\" class=\"quiet\" type=\"button\" aria-label=\"Next month\">›</button></header><table id=\"calendar\" class=\"calendar\" aria-labelledby=\"month\" aria-describedby=\"zone\"><thead><tr id=\"weekdays\"></tr></thead> <tbody id=\"weeks\"></tbody></table></div><div id=\"ranges\" class=\"tabs\" role=\"group\" aria-label=\"Ranges\"></div><div class=\"fields ends\"><label>From <input id=\"from\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label> <label>To <input id=\"to\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label></div><p id=\"zone\" class=\"hint\"></p></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -151,7 +169,7 @@ func historyTrip() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<div id=\"trip\" hidden><section class=\"stack\"><div class=\"actions trip-actions\"><button id=\"close-trip\" class=\"quiet\" type=\"button\">‹ Timeline</button> <button id=\"inspect\" class=\"small\" type=\"button\">This point…</button> <button id=\"share-trip\" class=\"small\" type=\"button\">Share…</button></div><header><h2 id=\"trip-name\" class=\"trip-name\" tabindex=\"-1\"></h2><p id=\"trip-when\" class=\"hint\"></p></header><dl id=\"trip-stats\" class=\"stats figures\"></dl></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<div id=\"trip\" hidden><section class=\"stack\"><div class=\"actions trip-actions\"><button id=\"close-trip\" class=\"quiet\" type=\"button\">‹ Timeline</button> <button id=\"inspect\" class=\"small\" type=\"button\">This point…</button> <button id=\"share-trip\" class=\"small\" type=\"button\">Share…</button></div><header><h2 id=\"trip-name\" class=\"trip-name\" tabindex=\"-1\"></h2><p id=\"trip-when\" class=\"hint\"></p></header><dl id=\"trip-stats\" class=\"stats figures\"></dl></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -159,7 +177,7 @@ func historyTrip() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<section id=\"heard\" aria-label=\"Radio reports\" hidden></section><section id=\"trip-export\" aria-labelledby=\"trip-export-title\"><header class=\"heading\"><h2 id=\"trip-export-title\">Export this trip</h2></header>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<section id=\"heard\" aria-label=\"Radio reports\" hidden></section><section id=\"trip-export\" aria-labelledby=\"trip-export-title\"><header class=\"heading\"><h2 id=\"trip-export-title\">Export this trip</h2></header>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -167,7 +185,7 @@ func historyTrip() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "</section></div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "</section></div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -192,69 +210,69 @@ func exportLinks(id string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<div id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<div id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		var templ_7745c5c3_Var6 string
-		templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
+		var templ_7745c5c3_Var7 string
+		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 103, Col: 13}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 105, Col: 13}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var6)
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "\" class=\"formats\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "\" class=\"formats\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		for _, f := range exportFormats {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<a class=\"button\" data-format=\"")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			var templ_7745c5c3_Var7 string
-			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.name).Resolve(ctx)
-			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 105, Col: 41}
-			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "\" title=\"")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<a class=\"button\" data-format=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var8 string
-			templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.about).Resolve(ctx)
+			templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.name).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 105, Col: 59}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 107, Col: 41}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\" download>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\" title=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var9 string
-			templ_7745c5c3_Var9, templ_7745c5c3_Err = templ.JoinStringErrs(f.label)
+			templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.about).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 105, Col: 80}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 107, Col: 59}
 			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var9))
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "</a>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "\" download>")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			var templ_7745c5c3_Var10 string
+			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(f.label)
+			if templ_7745c5c3_Err != nil {
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 107, Col: 80}
+			}
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</a>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "</div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -280,7 +298,7 @@ func tripPlayer() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "<section id=\"player\" class=\"stack\" aria-label=\"Playback\" hidden><div class=\"transport\"><button id=\"play\" class=\"primary\" type=\"button\">Play</button> <select id=\"rate\" aria-label=\"Playback speed\"></select><p><strong id=\"clock\"></strong> <span id=\"covered\" class=\"hint\"></span></p></div><input id=\"scrub\" class=\"scrub\" type=\"range\" step=\"1\" aria-label=\"Time\"><div id=\"charts\" class=\"stack charts\"></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "<section id=\"player\" class=\"stack\" aria-label=\"Playback\" hidden><div class=\"transport\"><button id=\"play\" class=\"primary\" type=\"button\">Play</button> <select id=\"rate\" aria-label=\"Playback speed\"></select><p><strong id=\"clock\"></strong> <span id=\"covered\" class=\"hint\"></span></p></div><input id=\"scrub\" class=\"scrub\" type=\"range\" step=\"1\" aria-label=\"Time\"><div id=\"charts\" class=\"stack charts\"></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -52,7 +52,7 @@ func livePage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = missingDevice(v).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = missingDevice().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -20,11 +21,14 @@ func get[T any](v view, path string) (record T) {
 		v.fail(fault.New(fault.Internal, "a public page cannot read %s: its viewer need not be a member", path))
 		return record
 	}
-	r, err := http.NewRequestWithContext(v.ctx, http.MethodGet, apiPath+path, nil)
+	address, err := url.Parse(apiPath + path)
 	if err != nil {
 		v.fail(err)
 		return record
 	}
+	r := v.request.Clone(v.request.Context())
+	r.Method = http.MethodGet
+	r.URL = address
 	reply := &apiReply{admin: v.Admin, err: fault.New(fault.NotFound, "there is no such route")}
 	v.api.ServeHTTP(reply, r)
 	v.fail(reply.err)

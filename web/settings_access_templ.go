@@ -69,6 +69,14 @@ func accessSettings(v view) templ.Component {
 type token struct {
 	ID, Label, Device string
 	Created           time.Time `json:"created_at"`
+	LastUsed          time.Time `json:"last_used_at"`
+}
+
+func (t token) use() any {
+	if t.LastUsed.IsZero() {
+		return "no use recorded" // older releases recorded none
+	}
+	return words("last used", local("moment", t.LastUsed))
 }
 
 func tokenList(v view) templ.Component {
@@ -125,7 +133,7 @@ func tokenList(v view) templ.Component {
 					var templ_7745c5c3_Var5 string
 					templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(label)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 36, Col: 21}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 44, Col: 21}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 					if templ_7745c5c3_Err != nil {
@@ -135,7 +143,7 @@ func tokenList(v view) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = facts(cmp.Or[any](when(t.Device != "", "Write-only, for", t.Device), "Full access"), words("created", local("date", t.Created))).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = facts(cmp.Or[any](when(t.Device != "", "Write-only, for", t.Device), "Full access"), words("created", local("date", t.Created)), t.use()).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -320,7 +328,7 @@ func linkList(v view) templ.Component {
 					var templ_7745c5c3_Var12 string
 					templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(linkTitle(l))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 79, Col: 28}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 87, Col: 28}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 					if templ_7745c5c3_Err != nil {

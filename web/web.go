@@ -4,7 +4,6 @@
 package web
 
 import (
-	"context"
 	"io"
 	"net/http"
 	"net/url"
@@ -72,7 +71,7 @@ type view struct {
 	basemap     basemap
 	next        string // where logging in leads
 
-	ctx     context.Context // of the request, which tells the API who asks
+	request *http.Request // tells the API who asks, and by which address
 	api     *http.ServeMux
 	query   url.Values // of the fragment
 	failure *error
@@ -160,7 +159,7 @@ func (s *site) page(p place) func(http.ResponseWriter, *http.Request) error {
 func (s *site) view(r *http.Request) view {
 	return view{
 		Viewer: s.Viewer(r), version: s.Version, demo: s.Demo, built: static.Built(), basemap: s.basemap,
-		ctx: r.Context(), api: s.api, query: r.URL.Query(),
+		request: r, api: s.api, query: r.URL.Query(),
 	}
 }
 

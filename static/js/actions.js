@@ -25,6 +25,7 @@ async function openFragment(url) {
   document.body.append(dialog);
   dialog.onclose = () => dialog.remove();
   dialog.showModal();
+  if (document.activeElement instanceof HTMLInputElement) document.activeElement.select();
 }
 
 /** @param {(file: File) => unknown} picked is not called if the viewer cancels */

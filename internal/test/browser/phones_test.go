@@ -17,6 +17,8 @@ func TestAnAddedDeviceShowsItsFirstPoint(t *testing.T) {
 	s := serveAccounts(t, testbed.Options{})
 	p := openAs(t, s.URL, "ada")
 	p.click("#welcome a", "Add a device")
+	p.see("#setup-reach", "--listen 0.0.0.0:")
+	p.see("#setup-reach", "Open Wavetrail by the address that your phone will use")
 	p.see("#setup-friends", "")
 	p.click("#setup-form label", "OsmAnd")
 	p.gone("#setup-friends", "")
@@ -27,6 +29,7 @@ func TestAnAddedDeviceShowsItsFirstPoint(t *testing.T) {
 	p.click("#setup-settings button", "Copy")
 	p.see("#setup-settings button", "Copied")
 	p.see("#token-list", "Write-only, for old pixel")
+	p.see("#token-list", "no use recorded")
 
 	// The address is filled in as the app would.
 	address := strings.TrimPrefix(p.text("#setup-settings code"), s.URL)
@@ -39,8 +42,17 @@ func TestAnAddedDeviceShowsItsFirstPoint(t *testing.T) {
 	p.gone("#setup-arrived", "")
 	send("47.37")
 	p.see("#setup-state", "The first position arrived")
+	p.see("#token-list", "last used")
 	p.click("#setup-arrived", "")
 	p.see(`#device-list [aria-pressed="true"]`, "36 km/h")
+}
+
+func TestAddingADeviceLeadsToTheFirstAccount(t *testing.T) {
+	p := open(t, serve(t, testbed.Options{}).URL+"/settings#add-device")
+	p.see("#setup-reach li:first-child", "Create an account")
+	p.checkAccess("the steps before adding a device")
+	p.click("#setup-account", "")
+	p.gone("#device-setup", "")
 }
 
 func TestARejectedMessageShowsWithItsReason(t *testing.T) {

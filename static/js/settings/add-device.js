@@ -109,7 +109,9 @@ onSubmit(form, async () => {
 
 form.onchange = offerFriends;
 defineHook("add-device", { after: open });
-if (!config.accounts) byId("setup-account").onclick = () => dialog.close();
+form.onclick = ({ target }) => {
+  if (target instanceof HTMLAnchorElement) dialog.close(); // the link leads to a part of this page
+};
 dialog.onclose = () => {
   awaited = null;
 };

@@ -8,9 +8,10 @@ import { count, sentence } from "../format.js";
 defineHook("archive", {
   after(/** @type {{imports: unknown[], devices: number, messages: number, notices: string[]}} */ brought) {
     const { imports, devices, messages, notices } = brought;
+    const andMessages = messages ? ` and ${count(messages, "message")}` : "";
     const progress = h("a", { href: "/import" }, "Past imports");
     const content = [
-      h("p", {}, `It brought ${count(devices, "device")} and ${count(messages, "message")}.`),
+      h("p", {}, `It brought ${count(devices, "device")}${andMessages}.`),
       imports.length > 0 && h("p", {}, "The positions are being imported. Follow them under ", progress, "."),
       ...notices.map((notice) => h("p", { class: "note warn" }, sentence(notice))),
     ];
