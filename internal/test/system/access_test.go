@@ -92,7 +92,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		fragment("tokens", pages, "", "her car"), fragment("links", pages, "", shareID), fragment("grants?"+olgasCar, pages, "", "fay"),
 		fragment("share-device?"+olgasCar, pages, "", "fay"), fragment("owntracks?"+olgasCar, "303 403 403 403 403 200", "", "boat"),
 		fragment("rename-device?"+olgasCar, pages, "", ""), fragment("merge-device?"+olgasCar, pages, "", "boat"),
-		fragment("release-names?"+olgasCar, pages, "Release auto", ""), fragment("old-names?"+olgasCar, "303 403 403 403 200 200", "Release auto", ""),
+		fragment("release-names?"+olgasCar, pages, "me / wagon", ""), fragment("old-names?"+olgasCar, "303 403 403 403 200 200", "me / wagon", ""),
 		fragment("move-import?id=1", "303 403 404 404 404 200", "", "diary.csv"), fragment("reach", pages, "", ""),
 		fragment("unclaimed", adminPages, "", ""), fragment("adoption", adminPages, "", ""),
 		fragment("add-account", adminPages, "", ""), fragment("remove-account?name=olga", adminPages, "", ""),
