@@ -50,7 +50,7 @@ func (s *assembly) addBroker(service *owntracks.Service) (*mqtt.Subscriber, erro
 	}
 	broker, err := mqtt.New(mqtt.Options{
 		URL: c.URL, Username: c.Username, Password: c.Password, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
-		Topics: c.Topics, UseRetained: c.UseRetained, Handle: service.Deliver, Log: s.env.log,
+		Topics: c.Topics, UseRetained: c.UseRetained, Pointers: s.db.Pointers(), Handle: service.Deliver, Log: s.env.log,
 	})
 	if err != nil {
 		return nil, err

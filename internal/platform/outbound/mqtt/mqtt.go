@@ -18,6 +18,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
+	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
 const (
@@ -46,6 +47,8 @@ type Options struct {
 	CAFile, CertFile, KeyFile string
 	Topics                    []string
 	UseRetained               bool
+	// Pointers keeps the filters from run to run, to unsubscribe from those that leave Topics.
+	Pointers pointer.Store
 	// Handle returns nil once the message is durable. Only then is it acknowledged.
 	Handle func(ctx context.Context, topic string, payload []byte) error
 	Log    *slog.Logger
@@ -173,18 +176,8 @@ func (m *Subscriber) session(ctx context.Context, clientID string) error {
 	if err := await(ctx, client.Connect()); err != nil {
 		return err
 	}
-	filters := map[string]byte{}
-	for _, topic := range m.options.Topics {
-		filters[topic] = atLeastOnce
-	}
-	subscription := client.SubscribeMultiple(filters, nil)
-	if err := await(ctx, subscription); err != nil {
+	if err := m.subscribe(ctx, client); err != nil {
 		return err
-	}
-	for topic, granted := range subscription.(*paho.SubscribeToken).Result() {
-		if granted == refusedTopic {
-			return fmt.Errorf("the broker refuses a subscription to %q", topic)
-		}
 	}
 	m.setState(Connected, "")
 	m.options.Log.Info("connected to the MQTT broker", "broker", m.broker.Host, "client_id", clientID)
@@ -206,7 +199,7 @@ func await(ctx context.Context, token paho.Token) error {
 // handle acknowledges a message once it is stored. It tries more than once
 // itself, because the broker does not send a QoS 0 message again.
 func (m *Subscriber) handle(ctx context.Context, message paho.Message) error {
-	skip := message.Retained() && !m.options.UseRetained
+	skip := message.Retained() && !m.options.UseRetained || !m.wants(message.Topic())
 	for failures := 0; ctx.Err() == nil; failures++ {
 		var err error
 		if !skip {

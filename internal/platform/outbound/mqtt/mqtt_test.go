@@ -20,6 +20,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/outbound/mqtt"
 	"github.com/wavetrail/wavetrail/internal/test/testbed"
+	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
 // broker is a real Mosquitto with a plain and a TLS listener, which asks for a password.
@@ -69,11 +70,15 @@ func (b *broker) stop() {
 
 // publish sends the locations numbered from first up to end.
 func (b *broker) publish(first, end int, retained bool) {
+	b.publishOn("owntracks/Ida/phone", first, end, retained)
+}
+
+func (b *broker) publishOn(topic string, first, end int, retained bool) {
 	client := paho.NewClient(paho.NewClientOptions().AddBroker("tcp://" + b.plain).SetUsername("ida").SetPassword("sesame"))
 	defer client.Disconnect(100)
 	token := client.Connect()
 	for i := first; token.Wait() && token.Error() == nil && i < end; i++ {
-		token = client.Publish("owntracks/Ida/phone", 1, retained, fmt.Sprintf(`{"_type":"location","lat":47.4,"lon":8.5,"tst":%d}`, 1719835200+i))
+		token = client.Publish(topic, 1, retained, fmt.Sprintf(`{"_type":"location","lat":47.4,"lon":8.5,"tst":%d}`, 1719835200+i))
 	}
 	if token.Error() != nil {
 		b.t.Fatal(token.Error())
@@ -109,7 +114,7 @@ func TestMQTTRedeliversWhatWasNotStored(t *testing.T) {
 	b := startBroker(t)
 	var offers atomic.Int32
 	m, err := mqtt.New(mqtt.Options{
-		URL: "mqtt://ida:sesame@" + b.plain, Topics: []string{"owntracks/#"}, Log: slog.New(slog.DiscardHandler),
+		URL: "mqtt://ida:sesame@" + b.plain, Topics: []string{"owntracks/#"}, Pointers: pointer.NewMemory(), Log: slog.New(slog.DiscardHandler),
 		Handle: func(context.Context, string, []byte) error {
 			if offers.Add(1) < 5 { // more often than one connection tries
 				return errors.New("the disk is full")
@@ -124,4 +129,39 @@ func TestMQTTRedeliversWhatWasNotStored(t *testing.T) {
 	testbed.Eventually(t, "a connection", func() bool { state, _ := m.State(); return state == mqtt.Connected })
 	b.publish(0, 1, false)
 	testbed.Eventually(t, "a redelivery", func() bool { return offers.Load() == 5 })
+}
+
+func TestMQTTLeavesTopicsThatAreNoLongerConfigured(t *testing.T) {
+	b := startBroker(t)
+	data := t.TempDir()
+	serve := func(topics string) *testbed.Server {
+		s := testbed.Serve(t, testbed.Options{Data: data, Config: "[mqtt]\nurl = 'mqtt://ida:sesame@" + b.plain + "'\nclient_id = 'trail'\ntopics = " + topics})
+		testbed.Eventually(t, "a connection", func() bool { return strings.Contains(s.OK("GET", "/api/v1/mqtt", ""), `"connected"`) })
+		return s
+	}
+	publishBoth := func(n int) {
+		b.publishOn("owntracks/neighbour/phone", n, n+1, false)
+		b.publishOn("owntracks/alice/phone", n, n+1, false)
+	}
+	serve(`["owntracks/#"]`).Stop()
+	publishBoth(0) // queued under the old filter
+	s := serve(`["owntracks/alice/#"]`)
+	publishBoth(1)
+	testbed.Eventually(t, "alice's positions", func() bool { return strings.Contains(s.OK("GET", "/api/v1/devices", ""), `"points":2,`) })
+	if devices := s.OK("GET", "/api/v1/devices", ""); strings.Contains(devices, "neighbour") {
+		t.Errorf("a topic that is not configured was stored: %s", devices)
+	}
+	s.Stop()
+
+	// The session itself no longer has the old filter.
+	publishBoth(2)
+	topics := make(chan string, 10)
+	client := paho.NewClient(paho.NewClientOptions().AddBroker("tcp://" + b.plain).SetUsername("ida").SetPassword("sesame").
+		SetClientID("trail").SetCleanSession(false).SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { topics <- m.Topic() }))
+	client.Connect()
+	defer client.Disconnect(100)
+	testbed.Eventually(t, "a queued message", func() bool { return len(topics) > 0 })
+	if first := <-topics; first != "owntracks/alice/phone" {
+		t.Errorf("the broker still queues %s", first)
+	}
 }
