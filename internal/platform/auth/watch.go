@@ -27,6 +27,14 @@ func (s *Service) Watch(r *http.Request) *Watch {
 	return &Watch{From(r.Context()), s, s.credentials(r, httpx.Member), s.policy.client(r)}
 }
 
+// Account returns whose request it is, or "" while no account exists.
+func (w *Watch) Account() string {
+	if w.Viewer.Local {
+		return ""
+	}
+	return w.Viewer.Name
+}
+
 // Recheck takes up access that the viewer has gained, and gives
 // fault.Unauthorized if they have lost any.
 func (w *Watch) Recheck(ctx context.Context) error {

@@ -19,6 +19,8 @@ import (
 const (
 	// MaxSubscribers is the most that can be open at once.
 	MaxSubscribers = 2000
+	// MaxPerAccount is the most sockets that one account can have open.
+	MaxPerAccount = 250
 	// The window holds this many frames or bytes; older ones are read from the database.
 	windowFrames = 4096
 	windowBytes  = 4 << 20
@@ -68,14 +70,15 @@ type Hub struct {
 
 	mu          sync.Mutex
 	subscribers map[*Subscription]bool
-	window      []*Frame // all the events after base, up to head
+	sockets     map[string]int // how many are open, by account
+	window      []*Frame       // all the events after base, up to head
 	base, head  int64
 	bytes       int
 }
 
 // NewHub returns a hub, which delivers once Run is called.
 func NewHub(db *storage.DB) *Hub {
-	return &Hub{db: db, done: make(chan struct{}), subscribers: map[*Subscription]bool{}}
+	return &Hub{db: db, done: make(chan struct{}), subscribers: map[*Subscription]bool{}, sockets: map[string]int{}}
 }
 
 // Run delivers events until ctx ends, and then ends every subscription.

@@ -92,6 +92,7 @@ func TestSubscribersAreLimited(t *testing.T) {
 
 type everything struct{}
 
+func (everything) Account() string                                     { return "" }
 func (everything) Open(context.Context, *live.Socket) error            { return nil }
 func (everything) Beat(context.Context, *live.Socket) error            { return nil }
 func (everything) Message(context.Context, *live.Socket, []byte) error { return nil }

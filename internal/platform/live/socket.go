@@ -27,6 +27,8 @@ const (
 // Protocol is what one kind of websocket says. Its methods are called one at a
 // time. An error closes the socket: fault.Unauthorized as a policy violation.
 type Protocol interface {
+	// Account returns whose share of the sockets this one takes, or "" for no one's.
+	Account() string
 	// Open is called first.
 	Open(ctx context.Context, s *Socket) error
 	// Frame is called for every event, whoever may see it.
@@ -53,6 +55,11 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, cursor int64, p Prot
 	if !websocket.IsWebSocketUpgrade(r) {
 		return fault.New(fault.Invalid, "this route is a websocket")
 	}
+	account := p.Account()
+	if err := h.countSocket(account); err != nil {
+		return err
+	}
+	defer h.uncountSocket(account)
 	subscription, err := h.Subscribe(r.Context(), cursor)
 	if err != nil {
 		return err
@@ -77,6 +84,25 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, cursor int64, p Prot
 		_ = s.ws.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), time.Now().Add(time.Second)) // the socket closes even if this fails
 	}
 	return nil
+}
+
+func (h *Hub) countSocket(account string) error {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if account != "" && h.sockets[account] >= MaxPerAccount {
+		return fault.New(fault.Retryable, "%s has the limit of %d sockets open; close some first", account, MaxPerAccount)
+	}
+	h.sockets[account]++
+	return nil
+}
+
+func (h *Hub) uncountSocket(account string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.sockets[account]--
+	if h.sockets[account] == 0 {
+		delete(h.sockets, account)
+	}
 }
 
 var (
