@@ -26,12 +26,14 @@ type router struct {
 	auth     *auth.Service
 	log      *slog.Logger
 	requests *prometheus.CounterVec
+	bodies   httpx.Budget
+	refused  refusedOrigins
 }
 
 // NewServer returns a server for the routes. No request reaches one without
 // passing the guard, and none can stall for ever.
 func NewServer(routes []httpx.Route, guard *auth.Service, registry prometheus.Registerer, log *slog.Logger) *http.Server {
-	rt := &router{http.NewServeMux(), guard, log, prometheus.NewCounterVec(prometheus.CounterOpts{
+	rt := &router{mux: http.NewServeMux(), auth: guard, log: log, requests: prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "wavetrail_http_requests_total", Help: "HTTP requests answered, by route and status.",
 	}, []string{"route", "status"})}
 	registry.MustRegister(rt.requests)
@@ -59,13 +61,10 @@ func (rt *router) serve(to httpx.Route, inner http.ResponseWriter, r *http.Reque
 	if errors.Is(err, fault.Unavailable) { // its cause names hosts and paths, and this may be anyone
 		rt.log.Error("a request could not be admitted", "error", err)
 		err = errUnavailable
+	} else if errors.Is(err, auth.ErrForeign) {
+		rt.refused.log(rt.log, r)
 	} else if err == nil {
-		// Only on the copy: the server refuses an oversized body unread only if it still sees its own.
-		admitted := r.WithContext(auth.With(r.Context(), viewer))
-		if r.ContentLength != 0 {
-			admitted.Body = &pacedBody{ReadCloser: r.Body, control: w.control}
-		}
-		err = to.Handle(w, admitted)
+		err = rt.handle(to, w, r, viewer)
 	}
 	begun := w.status != 0
 	if err != nil {
@@ -75,6 +74,19 @@ func (rt *router) serve(to httpx.Route, inner http.ResponseWriter, r *http.Reque
 	if err != nil && begun {
 		panic(http.ErrAbortHandler) // so that half an answer cannot pass for a whole one
 	}
+}
+
+func (rt *router) handle(to httpx.Route, w *pacedWriter, r *http.Request, viewer *auth.Viewer) error {
+	ctx := auth.With(r.Context(), viewer)
+	if r.ContentLength == 0 {
+		return to.Handle(w, r.WithContext(ctx))
+	}
+	ctx, release := rt.bodies.Open(ctx, viewer.Name)
+	defer release()
+	// Only on the copy: the server refuses an oversized body unread only if it still sees its own.
+	admitted := r.WithContext(ctx)
+	admitted.Body = &pacedBody{ReadCloser: r.Body, control: w.control}
+	return to.Handle(w, admitted)
 }
 
 // fail logs the route's pattern and never the URL, which can hold a token.

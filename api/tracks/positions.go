@@ -66,7 +66,7 @@ func (a *API) postPositions(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	body, err := httpx.Body(w, r, MaxPostBody)
+	body, err := httpx.HeldBody(w, r, MaxPostBody)
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ type request struct {
 }
 
 func (a *API) read(w http.ResponseWriter, r *http.Request) (*request, error) {
-	body, err := httpx.Body(w, r, MaxForm)
+	body, err := httpx.HeldBody(w, r, MaxForm)
 	if err != nil {
 		return nil, err
 	}

@@ -114,6 +114,9 @@ func (p Policy) foreign(r *http.Request) bool {
 // Lets reports whether the request is from the page of a configured origin.
 func (p Policy) Lets(r *http.Request) bool { return slices.Contains(p.Origins, r.Header.Get("Origin")) }
 
+// ErrForeign refuses a request that another site's page made.
+var ErrForeign = fault.New(fault.Forbidden, "the request comes from another site's page; [http] allowed_origins lists those that may read")
+
 // checkOrigin lets another site link to a page, and a configured one read.
 // It covers GET too, since sockets and some phone protocols use it.
 func (p Policy) checkOrigin(r *http.Request, access httpx.Access) error {
@@ -126,5 +129,5 @@ func (p Policy) checkOrigin(r *http.Request, access httpx.Access) error {
 	if link || reads && p.Lets(r) {
 		return nil
 	}
-	return fault.New(fault.Forbidden, "the request comes from another site's page; [http] allowed_origins lists those that may read")
+	return ErrForeign
 }

@@ -19,7 +19,7 @@ import (
 const MaxDocument = 64 << 10
 
 // Body returns the request's body, cut off with an error past limit bytes. One
-// that announces more is refused unread.
+// that announces more is refused unread. It is for a body that is streamed; see HeldBody.
 func Body(w http.ResponseWriter, r *http.Request, limit int64) (io.Reader, error) {
 	if r.ContentLength > limit {
 		return nil, &http.MaxBytesError{Limit: limit}
@@ -29,7 +29,7 @@ func Body(w http.ResponseWriter, r *http.Request, limit int64) (io.Reader, error
 
 // ReadJSON decodes a body of at most limit bytes into v. An unknown key is an error.
 func ReadJSON(w http.ResponseWriter, r *http.Request, limit int64, v any) error {
-	body, err := Body(w, r, limit)
+	body, err := HeldBody(w, r, limit)
 	if err != nil {
 		return err
 	}
@@ -37,6 +37,9 @@ func ReadJSON(w http.ResponseWriter, r *http.Request, limit int64, v any) error 
 	decoder.DisallowUnknownFields()
 	if err = decoder.Decode(v); err == nil && decoder.More() {
 		err = errors.New("something follows the value")
+	}
+	if errors.Is(err, fault.Retryable) {
+		return err
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return fault.New(fault.Invalid, "%q cannot be a JSON %s", wrong.Field, wrong.Value)
