@@ -91,3 +91,37 @@ func TestWhatAddADeviceGivesWorksAsGiven(t *testing.T) {
 		}
 	}
 }
+
+func TestOsmAndsHDOPIsAnAccuracy(t *testing.T) {
+	s := testbed.Serve(t, testbed.Options{})
+	const usual = "&lat=47&lon=8&timestamp=1750000000000&hdop=45.0&altitude=400&speed=1"
+	for device, c := range map[string]struct{ query, agent, want string }{
+		"given-out":  {usual + "&bearing=0&speed_unit=ms", "Dalvik/2.1.0", "45 <nil>"},
+		"usual":      {usual, "Dalvik/2.1.0", "45 <nil>"},
+		"by-agent":   {"&hdop=45&lat=47&lon=8", "OsmAnd/5.0", "45 <nil>"},
+		"satellites": {usual + "&sat=7", "", "<nil> 45"},
+		"both":       {usual + "&accuracy=9", "", "9 45"},
+		"tracker":    {"&lat=47&lon=8&timestamp=1750000000&hdop=1.5&altitude=400&speed=1", "", "<nil> 1.5"},
+	} {
+		s.OK("GET", "/osmand?id="+device+c.query, "", "User-Agent", c.agent)
+		path := "/api/v1/last?device=" + device
+		equal(t, device, column(t, s, path, "accuracy")+" "+column(t, s, path, "hdop"), c.want)
+	}
+	setup := testbed.Decode[struct{ URL string }](t, s.OK("POST", "/api/v1/devices/setup", `{"app":"osmand","device":"new"}`))
+	equal(t, setup.URL, strings.Contains(setup.URL, "&accuracy={3}&"), true)
+}
+
+func TestAnAltitudeThatIsNoMeasurementIsUnknown(t *testing.T) {
+	s := testbed.Serve(t, testbed.Options{})
+	s.OK("GET", "/osmand?id=a&altitude=0.0&accuracy=0.0&"+fixQuery, "")
+	s.OK("GET", "/osmand?id=b&altitude=0.1&"+fixQuery, "")
+	s.OK("POST", "/osmand", strings.Replace(fmt.Sprintf(fixJSON, "c"), "-3", "0", 1))
+	batch := func(accuracy string) string {
+		return `{"locations":[` + strings.Replace(feature(0, 47), `"speed"`, `"altitude":0,"vertical_accuracy":`+accuracy+`,"speed"`, 1) + `]}`
+	}
+	s.OK("POST", "/overland?device=d", batch("-1"))
+	s.OK("POST", "/overland?device=e", batch("4"))
+	s.OK("POST", "/api/v1/imports?wait=1&device=f", batch("-1"))
+	equal(t, "altitudes", column(t, s, "/api/v1/last", "altitude_m"), "<nil> 0.1 <nil> <nil> 0 <nil>")
+	equal(t, "accuracy", column(t, s, "/api/v1/last?device=a", "accuracy"), "<nil>")
+}

@@ -4,6 +4,8 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"net/url"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 )
 
 // target is where an app is to send, and as whom. There is no token while there is no account.
@@ -33,19 +35,24 @@ const copyByCamera = "Scan it with the camera, copy the text, and paste it into 
 var apps = map[string]func(target) setup{
 	"owntracks": func(t target) setup {
 		address := t.base + "/pub"
+		if !owntracks.IsASCII(t.device) {
+			address += "?d=" + url.QueryEscape(t.device)
+		}
+		user, device := owntracks.StandIn(t.user), owntracks.StandIn(t.device)
+		tid := owntracks.Initials(t.user, t.device)
 		config, _ := json.Marshal(map[string]any{ // strings and numbers always marshal
-			"_type": "configuration", "mode": 3, "url": address, "auth": t.token != "", "username": t.user, "password": t.token, "deviceId": t.device,
+			"_type": "configuration", "mode": 3, "url": address, "auth": t.token != "", "username": user, "password": t.token, "deviceId": device, "tid": tid,
 		})
 		return setup{
 			URL: address, Where: "Preferences, Connection",
-			Settings: t.withToken("Password", setting{"Mode", "HTTP"}, setting{"URL", address}, setting{"Device ID", t.device}, setting{"Username", t.user}),
+			Settings: t.withToken("Password", setting{"Mode", "HTTP"}, setting{"URL", address}, setting{"Device ID", device}, setting{"Tracker ID", tid}, setting{"Username", user}),
 			Link:     "owntracks:///config?inline=" + url.QueryEscape(base64.StdEncoding.EncodeToString(config)),
 			Scan:     "Scan it with the camera to set the app up. If the app refuses, allow external configuration in its settings first.",
 		}
 	},
 	"osmand": func(t target) setup {
 		address := t.osmand() + "?id=" + url.QueryEscape(t.device) +
-			"&lat={0}&lon={1}&timestamp={2}&hdop={3}&altitude={4}&speed={5}&bearing={6}&speed_unit=ms"
+			"&lat={0}&lon={1}&timestamp={2}&accuracy={3}&altitude={4}&speed={5}&bearing={6}&speed_unit=ms"
 		return setup{URL: address, Where: "Plugins, Trip recording, Settings, Online tracking", Settings: []setting{{"Web address", address}}, Link: address, Scan: copyByCamera}
 	},
 	"traccar": func(t target) setup {

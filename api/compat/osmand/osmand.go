@@ -54,7 +54,7 @@ var errNoPlace = errors.New("the report has no position")
 // receive answers 200 to a report that can never be stored, and counts it: the
 // apps would otherwise send it again for ever, ahead of every later one.
 func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
-	limited, err := httpx.Body(w, r, MaxBody)
+	limited, err := httpx.HeldBody(w, r, MaxBody)
 	if err != nil {
 		return err
 	}
@@ -72,9 +72,14 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		form, _ := url.ParseQuery(string(body)) // keeps the pairs that are whole
 		maps.Copy(form, values)
 		values = form
+		if hdopIsAccuracy(r, values) {
+			values["accuracy"] = values["hdop"]
+			delete(values, "hdop")
+		}
 		p, err = fromValues(values, speedUnit(r, values), time.Now())
 	}
 	if err == nil {
+		forgetZeros(&p)
 		err = p.Validate()
 	}
 	user, device, refusal := identify(auth.From(r.Context()), values, id)
@@ -89,7 +94,19 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		return in.Reject(r.Context(), user, device, err)
 	}
 	_, err = in.Post(r.Context(), user, device, []track.Position{p})
+	if errors.Is(err, fault.TooLarge) { // such as a device past the user's limit
+		return in.Reject(r.Context(), user, device, err)
+	}
 	return err
+}
+
+// forgetZeros drops the readings for which the apps send 0 when a fix has none.
+func forgetZeros(p *track.Position) {
+	for _, reading := range []*track.Measure{&p.Altitude, &p.Accuracy} {
+		if *reading == track.Measured(0) {
+			*reading = 0
+		}
+	}
 }
 
 // identify takes the device from the token, the URL or the app's own id, which may be user/device.

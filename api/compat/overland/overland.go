@@ -2,12 +2,15 @@
 package overland
 
 import (
+	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -62,7 +65,10 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	for device, batch := range positions {
-		if _, err := in.Post(r.Context(), device.User, device.Device, batch); err != nil {
+		_, err := in.Post(r.Context(), device.User, device.Device, batch)
+		if errors.Is(err, fault.TooLarge) && isMissing(r.Context(), in, device) { // the user has their limit of devices
+			faults[device] = append(faults[device], slices.Repeat([]error{err}, len(batch))...)
+		} else if err != nil {
 			return err
 		}
 	}
@@ -74,10 +80,35 @@ func receive(in *ingest.Service, w http.ResponseWriter, r *http.Request) error {
 	return httpx.JSON(w, http.StatusOK, map[string]string{"result": "ok"})
 }
 
+func isMissing(ctx context.Context, in *ingest.Service, device devices.Name) bool {
+	_, err := in.DB.Device(ctx, device.User, device.Device)
+	return errors.Is(err, fault.NotFound)
+}
+
+// entries is a JSON array that stops at ingest.MaxPost, as millions of tiny
+// entries would take many times the memory of their text.
+type entries []json.RawMessage
+
+func (e *entries) UnmarshalJSON(text []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	if first, err := decoder.Token(); err != nil || first != json.Delim('[') {
+		return errors.New("not an array")
+	}
+	*e = entries{}
+	for decoder.More() && len(*e) < ingest.MaxPost {
+		var entry json.RawMessage
+		if err := decoder.Decode(&entry); err != nil {
+			return err
+		}
+		*e = append(*e, entry)
+	}
+	return nil
+}
+
 // readBatch includes "current", the newest fix, so that the last position does
 // not wait for a backlog. It comes again later, and is then stored once.
 func readBatch(w http.ResponseWriter, r *http.Request) ([]json.RawMessage, error) {
-	limited, err := httpx.Body(w, r, MaxBody)
+	limited, err := httpx.HeldBody(w, r, MaxBody)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +117,7 @@ func readBatch(w http.ResponseWriter, r *http.Request) ([]json.RawMessage, error
 		return nil, err
 	}
 	var batch struct {
-		Locations []json.RawMessage
+		Locations entries
 		Current   *json.RawMessage
 	}
 	if err := json.Unmarshal(body, &batch); err != nil || batch.Locations == nil {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -49,7 +50,11 @@ func (a *API) Routes() []httpx.Route {
 }
 
 func (a *API) publish(w http.ResponseWriter, r *http.Request) error {
-	payload, err := io.ReadAll(io.LimitReader(r.Body, owntracks.MaxMessage+1))
+	body, err := httpx.HeldPrefix(r, owntracks.MaxMessage+1)
+	if err != nil {
+		return err
+	}
+	payload, err := io.ReadAll(body)
 	if err != nil {
 		return fault.Wrap(fault.Retryable, err)
 	}
@@ -87,7 +92,13 @@ func asTemporary(err error) error {
 func sender(r *http.Request, v *auth.Viewer, all owntracks.Devices) storage.Device {
 	query := r.URL.Query()
 	user := cmp.Or(r.Header.Get("X-Limit-U"), query.Get("u"))
+	if strings.EqualFold(user, owntracks.StandIn(v.Name)) {
+		user = v.Name
+	}
 	device := cmp.Or(r.Header.Get("X-Limit-D"), query.Get("d"), "phone")
+	if !owntracks.IsASCII(query.Get("d")) { // the header can only hold a stand-in for it
+		device = query.Get("d")
+	}
 	writable := all.Where(v.CanPublish)
 	switch {
 	case v.Local:

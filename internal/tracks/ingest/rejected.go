@@ -16,6 +16,10 @@ import (
 // Rejected is the event of a message that can never be stored.
 const Rejected = "message.rejected"
 
+// MaxRejecting is how many of a user's devices have a count of their own.
+// Further ones share the count that has no device.
+const MaxRejecting = 100
+
 const (
 	rejectedPrefix = "rejected/"
 	rejectedLife   = 30 * 24 * time.Hour
@@ -43,23 +47,43 @@ func rejectionsIn(store pointer.Store) collection.Of[Rejections] {
 
 // Reject counts a message. The names must be clean; an empty device is one whose name was unusable.
 func (s *Service) Reject(ctx context.Context, user, device string, cause error) error {
-	reason := cause.Error()
-	reason = strings.ToValidUTF8(reason[:min(len(reason), maxReason)], "")
 	return s.DB.Write(ctx, storage.UserScope(user), func(ctx context.Context, tx *storage.Tx) error {
+		name, err := countedAs(ctx, tx.Pointers(), user, device)
+		if err != nil {
+			return err
+		}
+		reason := cause.Error()
+		if name != device {
+			reason = device + ": " + reason
+		}
+		reason = strings.ToValidUTF8(reason[:min(len(reason), maxReason)], "")
 		counts := rejectionsIn(tx.Pointers())
-		old, err := counts.Get(ctx, user+"/"+device)
+		old, err := counts.Get(ctx, user+"/"+name)
 		if err != nil && !errors.Is(err, fault.NotFound) {
 			return err
 		}
-		next := Rejections{user, device, old.Value.Count + 1, reason, time.Now().UTC().Truncate(time.Second)}
+		next := Rejections{user, name, old.Value.Count + 1, reason, time.Now().UTC().Truncate(time.Second)}
 		data, err := json.Marshal(next)
 		if err != nil {
 			return err
 		}
 		tx.Emit(storage.Event{Kind: Rejected, User: user, Data: data})
-		_, err = counts.Put(ctx, user+"/"+device, next, old.Version)
+		_, err = counts.Put(ctx, user+"/"+name, next, old.Version)
 		return err
 	})
+}
+
+// countedAs returns the device, or "" if there is no room for a count of its own.
+func countedAs(ctx context.Context, store pointer.Store, user, device string) (string, error) {
+	prefix := rejectedPrefix + user + "/"
+	if _, err := store.Get(ctx, prefix+device); !errors.Is(err, fault.NotFound) {
+		return device, err
+	}
+	count, err := store.Count(ctx, prefix)
+	if count >= MaxRejecting {
+		return "", err
+	}
+	return device, err
 }
 
 // Rejections returns the counts of the devices that had a rejection in the last 30 days.

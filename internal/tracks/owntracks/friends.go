@@ -25,6 +25,7 @@ type friend struct {
 	last track.Position // zero if it has none
 	card Object
 	text []byte // its messages, with a comma between them; nil until needed
+	tid  string // the one in text
 }
 
 // reply returns a JSON array of the friends' cards and locations, then of the operator's messages.
@@ -45,9 +46,10 @@ func (r *Roster) reply(ctx context.Context, d storage.Device, settings Settings,
 	if err := r.loadFriends(ctx, friends); err != nil {
 		return nil, err
 	}
+	tids := r.uniqueTIDs(friends)
 	var messages [][]byte
 	for _, d := range friends {
-		if text := r.friends[d.ID].messages(d); len(text) > 0 {
+		if text := r.friends[d.ID].messages(d, tids[d.ID]); len(text) > 0 {
 			messages = append(messages, text)
 		}
 	}
@@ -80,16 +82,12 @@ func (r *Roster) loadFriends(ctx context.Context, devices Devices) error {
 
 // messages holds only strings and whole numbers where the apps expect them:
 // Android drops a whole reply for one value that it cannot read.
-func (f *friend) messages(d storage.Device) []byte {
+func (f *friend) messages(d storage.Device, tid string) []byte {
 	p := &f.last
-	if f.text != nil || p.Time == 0 {
+	if f.text != nil && f.tid == tid || p.Time == 0 {
 		return f.text
 	}
-	tid := p.TrackerID
-	if tid == "" { // as the apps do for themselves
-		letters := []rune(d.Name)
-		tid = string(letters[max(0, len(letters)-2):])
-	}
+	f.tid = tid
 	var text []byte
 	if name := f.card.Text("name"); name != "" {
 		text = rawjson.AppendString(append(text, `{"_type":"card","tid":`...), tid)

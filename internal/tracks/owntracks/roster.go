@@ -26,9 +26,10 @@ type Roster struct {
 	version int64
 	read    time.Time
 
-	mu         sync.Mutex
-	configured map[int64]Settings
-	friends    map[int64]*friend
+	mu          sync.Mutex
+	configured  map[int64]Settings
+	friends     map[int64]*friend
+	oldestByTID map[string]int64 // nil until needed
 }
 
 // Roster returns the current roster. Use it for one message.

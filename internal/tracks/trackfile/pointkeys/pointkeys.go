@@ -16,6 +16,7 @@ type Point struct {
 	whenRank       int
 	date           []byte
 	E7             bool
+	noAltitude     bool // the altitude is marked as not valid
 
 	Speed, SpeedUnit, altitudeUnit []byte // speed only if its key names no unit
 }
@@ -78,6 +79,9 @@ func (ps *Point) Set(name, value []byte) {
 		ps.altitudeUnit = value
 	case "altitude", "altitudemeters", "alt", "ele", "elevation":
 		reading(&p.Altitude, 1)
+	case "vertical_accuracy", "verticalaccuracy": // iOS makes it negative for a fix without an altitude
+		accuracy, ok := scalar.ParseMeasure(bytes.TrimSpace(value), 1)
+		ps.noAltitude = ok && accuracy.Milli() < 0
 	case "course", "heading", "bearing", "cog":
 		reading(&p.Course, 1)
 	case "sat":
@@ -111,6 +115,9 @@ func (ps *Point) Finish(instant func([]byte) (int64, error)) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	if ps.noAltitude {
+		p.Altitude = 0
 	}
 	if err := ps.convert(); err != nil {
 		return err
