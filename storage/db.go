@@ -7,6 +7,8 @@ import (
 	"errors"
 	"io/fs"
 	"sync"
+	"syscall"
+	"time"
 
 	"github.com/uptrace/bun"
 
@@ -20,6 +22,7 @@ type Options struct {
 	URL  string // a PostgreSQL URL, which wins over Path
 
 	NoUpgrade  bool  // refuse an older schema instead of migrating it
+	ReadIfFull bool  // if the SQLite file's disk is full, open it as it is, for reading only
 	Migrations fs.FS // the embedded ones by default
 }
 
@@ -56,8 +59,6 @@ type dialect interface {
 	// announce wakes other processes once tx commits, and watch is where they wait.
 	announce(ctx context.Context, tx *Tx) error
 	watch(ctx context.Context, wake func())
-	// scrub removes the copies of deleted rows that the database keeps for itself.
-	scrub(ctx context.Context) error
 	// integrity returns what the database finds wrong with itself.
 	integrity(ctx context.Context, db *bun.DB) ([]string, error)
 }
@@ -71,7 +72,8 @@ type DB struct {
 	// Upgrade says what Open did to the schema.
 	Upgrade Upgrade
 
-	sums sums
+	sums     sums
+	scrubber scrubber
 
 	mu       sync.Mutex
 	watchers map[chan struct{}]bool
@@ -79,10 +81,18 @@ type DB struct {
 
 // Open opens the database, and creates or upgrades its schema. A refusal leaves it untouched.
 func Open(ctx context.Context, o Options) (*DB, error) {
-	db := &DB{dialect: &sqlite{path: o.Path}, watchers: map[chan struct{}]bool{}, sums: sums{recent: map[[2]string]sum{}}}
 	if o.URL != "" {
-		db.dialect = &postgres{url: o.URL}
+		return open(ctx, &postgres{url: o.URL}, o)
 	}
+	db, err := open(ctx, &sqlite{path: o.Path}, o)
+	if o.ReadIfFull && (errors.Is(err, fault.WriteFailed) || errors.Is(err, syscall.ENOSPC)) {
+		return open(ctx, &sqlite{path: o.Path, readOnly: true}, o)
+	}
+	return db, err
+}
+
+func open(ctx context.Context, d dialect, o Options) (*DB, error) {
+	db := &DB{dialect: d, watchers: map[chan struct{}]bool{}, sums: sums{recent: map[[2]string]sum{}}}
 	if o.Migrations == nil {
 		o.Migrations = migrations.FS
 	}
@@ -102,6 +112,7 @@ func Open(ctx context.Context, o Options) (*DB, error) {
 		if err := db.migrate(ctx, steps); err != nil {
 			return nil, errors.Join(err, db.Close())
 		}
+		_ = db.scrub(ctx) // now, while no write waits; if it fails, it stays due
 	}
 	return db, nil
 }
@@ -122,6 +133,14 @@ func (db *DB) Ready(ctx context.Context) error {
 	}
 	_, err := counter(ctx, db.readers, eventCounter)
 	return fault.Wrap(fault.Unavailable, err)
+}
+
+// LastActive estimates when the database was last in use: the time of its
+// oldest event, as events are kept for an hour, or else of its creation.
+func (db *DB) LastActive(ctx context.Context) (time.Time, error) {
+	var ms int64
+	err := db.readers.NewRaw(`SELECT COALESCE((SELECT MIN(at_ms) FROM events), MIN(applied_ms)) FROM schema_migrations`).Scan(ctx, &ms)
+	return time.UnixMilli(ms), Classify(err)
 }
 
 // Classify gives a database driver's error its fault code, and leaves other errors alone.

@@ -14,6 +14,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/storage/pointer"
 )
 
 const schemaScope = "schema"
@@ -69,6 +70,9 @@ func (db *DB) planUpgrade(ctx context.Context, steps []migration, refuse bool) (
 		return plan, err
 	}
 	plan.From = steps[applied-1].Version
+	if s, ok := db.dialect.(*sqlite); ok && s.readOnly {
+		plan.To = plan.From
+	}
 	switch {
 	case plan.From == plan.To:
 	case refuse:
@@ -125,6 +129,11 @@ func (db *DB) migrate(ctx context.Context, steps []migration) error {
 				return err
 			}
 		}
-		return nil
+		if applied == 1 {
+			if err := tx.putPointer(ctx, pointer.Pointer{Key: vacuumDue, Version: 1}); err != nil {
+				return err
+			}
+		}
+		return tx.excuseAllDeletions(ctx)
 	})
 }

@@ -31,6 +31,8 @@ const (
 	notifyChannel   = "wavetrail_events"
 	// minCopyRows is where COPY overtakes INSERT.
 	minCopyRows = 64
+	// inCurrentSchema compares names, as a cast to regnamespace would fold capitals.
+	inCurrentSchema = `relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())`
 )
 
 type postgres struct {
@@ -51,22 +53,27 @@ func (p *postgres) config() (*pgx.ConnConfig, error) {
 	return c, nil
 }
 
-func (p *postgres) pool(conns int, settings map[string]string) (*bun.DB, error) {
+// pool runs setUp on each new connection. A pooler would refuse the same settings as start-up parameters.
+func (p *postgres) pool(conns int, setUp string) (*bun.DB, error) {
 	c, err := p.config()
 	if err != nil {
 		return nil, err
 	}
-	for key, value := range settings {
-		c.RuntimeParams[key] = value
-	}
-	pool := stdlib.OpenDB(*c)
+	pool := stdlib.OpenDB(*c, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		ctx, cancel := context.WithTimeout(ctx, c.ConnectTimeout)
+		defer cancel()
+		if _, err := conn.Exec(ctx, setUp); err != nil {
+			return errors.Join(err, conn.Close(ctx))
+		}
+		return nil
+	}))
 	pool.SetMaxOpenConns(conns)
 	pool.SetMaxIdleConns(conns)
 	return bun.NewDB(pool, pgdialect.New()), nil
 }
 
 func (p *postgres) inspect() (*bun.DB, error) {
-	return p.pool(postgresReaders, map[string]string{"default_transaction_read_only": "on"})
+	return p.pool(postgresReaders, `SET default_transaction_read_only = on`)
 }
 
 func (p *postgres) open() (readers, writer *bun.DB, err error) {
@@ -74,12 +81,12 @@ func (p *postgres) open() (readers, writer *bun.DB, err error) {
 		return nil, nil, err
 	}
 	// The timeout keeps an instance that hangs from holding the others' locks.
-	writer, err = p.pool(1, map[string]string{"idle_in_transaction_session_timeout": "10s", "synchronous_commit": "on"})
+	writer, err = p.pool(1, `SET idle_in_transaction_session_timeout = '10s'; SET synchronous_commit = on`)
 	return readers, writer, err
 }
 
 func (*postgres) tablesQuery() string {
-	return `SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
+	return `SELECT relname FROM pg_class WHERE ` + inCurrentSchema + `
 		AND relkind IN ('r', 'p') AND NOT relispartition ORDER BY oid`
 }
 
@@ -147,7 +154,7 @@ func (*postgres) makeRoom(ctx context.Context, tx *Tx, times []int64) error {
 		end = month.AddDate(0, 1, 0).UnixMilli()
 		table := month.Format("positions_2006_01")
 		exists := func() (found bool, err error) {
-			err = tx.queryRow(ctx, `SELECT EXISTS (SELECT FROM pg_class WHERE relname = ? AND relnamespace = current_schema()::regnamespace)`,
+			err = tx.queryRow(ctx, `SELECT EXISTS (SELECT FROM pg_class WHERE relname = ? AND `+inCurrentSchema+`)`,
 				[]any{table}, &found)
 			return found, err
 		}
@@ -207,9 +214,6 @@ func (p *postgres) watch(ctx context.Context, wake func()) {
 		conn.Close(ctx)
 	}
 }
-
-// scrub leaves that to the server's vacuum.
-func (*postgres) scrub(context.Context) error { return nil }
 
 // integrity has nothing to add: the server enforces its own constraints and checksums.
 func (*postgres) integrity(context.Context, *bun.DB) ([]string, error) { return nil, nil }

@@ -85,11 +85,7 @@ func (db *DB) FillFrom(ctx context.Context, source *DB) error {
 		if err != nil {
 			return err
 		}
-		var isolation *sql.TxOptions
-		if _, ok := source.dialect.(*postgres); ok {
-			isolation = &sql.TxOptions{Isolation: sql.LevelRepeatableRead}
-		}
-		return source.readers.RunInTx(ctx, isolation, func(ctx context.Context, from bun.Tx) error {
+		return source.readAtOneInstant(ctx, func(ctx context.Context, from bun.Tx) error {
 			for _, table := range tables {
 				if slices.Contains(bookkeeping, table) {
 					if _, err := tx.ExecContext(ctx, `DELETE FROM ?`, bun.Ident(table)); err != nil {
@@ -103,6 +99,14 @@ func (db *DB) FillFrom(ctx context.Context, source *DB) error {
 			return nil
 		})
 	})
+}
+
+func (db *DB) readAtOneInstant(ctx context.Context, read func(context.Context, bun.Tx) error) error {
+	var isolation *sql.TxOptions
+	if _, ok := db.dialect.(*postgres); ok {
+		isolation = &sql.TxOptions{Isolation: sql.LevelRepeatableRead}
+	}
+	return db.readers.RunInTx(ctx, isolation, read)
 }
 
 func (tx *Tx) copyTable(ctx context.Context, from bun.Tx, table string) error {

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
-	"fmt"
 	"io/fs"
 	"net/url"
 	"os"
@@ -19,6 +18,7 @@ import (
 	codes "modernc.org/sqlite/lib"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 )
 
@@ -36,6 +36,8 @@ const (
 type sqlite struct {
 	path string
 	file fs.FileInfo
+	// readOnly keeps the index of the log in memory, where the disk has no room for it.
+	readOnly bool
 }
 
 func (*sqlite) name() string { return "sqlite" }
@@ -63,6 +65,9 @@ func (s *sqlite) inspect() (*bun.DB, error) {
 	case err != nil:
 		return nil, unavailable(err)
 	}
+	if s.readOnly {
+		return s.pool(sqliteReaders, "mode=ro&readonly_shm=1&_pragma=busy_timeout(30000)")
+	}
 	return s.pool(1, "mode=ro&_pragma=busy_timeout(30000)")
 }
 
@@ -80,6 +85,11 @@ func (s *sqlite) open() (readers, writer *bun.DB, err error) {
 	if s.file, err = os.Stat(s.path); err != nil {
 		return nil, nil, unavailable(err)
 	}
+	if s.readOnly {
+		readers, err = s.inspect()
+		return readers, readers, err
+	}
+	scratch.Sweep(filepath.Dir(s.path))
 	readers, err = s.pool(sqliteReaders, "mode=rw&_pragma=busy_timeout(30000)&_pragma=query_only(1)")
 	if err != nil {
 		return nil, nil, err
@@ -103,20 +113,6 @@ func (*sqlite) migrationsTable() string {
 
 func (*sqlite) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	return ctx, func() {}
-}
-
-func (s *sqlite) keepCopy(ctx context.Context, from *bun.DB, version int) (string, error) {
-	f, err := os.CreateTemp(filepath.Dir(s.path), filepath.Base(s.path)+".copy-*")
-	if err != nil {
-		return "", unavailable(err)
-	}
-	defer os.Remove(f.Name())
-	_, err = from.ExecContext(ctx, `VACUUM INTO ?`, f.Name())
-	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
-		return "", fmt.Errorf("copying the database before its upgrade: %w", err)
-	}
-	path := fmt.Sprintf("%s.v%d.bak", s.path, version)
-	return path, os.Rename(f.Name(), path)
 }
 
 func (*sqlite) begin(ctx context.Context, conn bun.Conn, _ []string) error {
@@ -192,20 +188,6 @@ func (*sqlite) watch(ctx context.Context, wake func()) {
 	for wait.For(ctx, foreignPoll) {
 		wake()
 	}
-}
-
-// scrub empties the log. The rows themselves were overwritten as they were deleted.
-func (s *sqlite) scrub(ctx context.Context) error {
-	conn, err := s.pool(1, "mode=rw&_pragma=busy_timeout(1000)")
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	var busy, frames, copied int
-	if err := conn.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &copied); err != nil || busy == 0 {
-		return err
-	}
-	return fault.New(fault.Retryable, "the database's log cannot be emptied while it is being read")
 }
 
 func (*sqlite) integrity(ctx context.Context, db *bun.DB) (problems []string, err error) {
