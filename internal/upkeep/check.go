@@ -103,6 +103,9 @@ func (s *Service) Repair(ctx context.Context) error {
 		if err := s.Files.DB.Recount(ctx, d.User, d.Name); err != nil {
 			return err
 		}
+		if err := s.Files.DB.EndFalseClaims(ctx, d); err != nil {
+			return err
+		}
 		if err := s.Derived.Rebuild(ctx, d); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/files"
 )
@@ -21,12 +22,12 @@ func Restore(ctx context.Context, store *files.Store, backup io.Reader, scratchD
 	if err := store.DB.RequireEmpty(ctx); err != nil {
 		return err
 	}
-	scratch, err := os.MkdirTemp(scratchDir, ".wavetrail-restore-")
+	folder, err := scratch.New(scratchDir, scratch.Restore)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(scratch)
-	snapshot := filepath.Join(scratch, databaseEntry)
+	defer folder.Remove()
+	snapshot := filepath.Join(folder.Path, databaseEntry)
 	if err := store.Pinned(ctx, func(ctx context.Context) error { return unpack(ctx, store, backup, snapshot) }); err != nil {
 		return err
 	}

@@ -29,6 +29,10 @@ type Service struct {
 	Derived   *derived.Store
 	Retention time.Duration // 0 keeps positions for ever
 	Log       *slog.Logger
+
+	// Only Tidy uses these.
+	doubtedSince time.Time // since when the clock has looked wrong
+	warned       time.Time // when retention last said that it holds back
 }
 
 // Run recovers from the last run, then works off imports and chores until ctx ends.
@@ -37,6 +41,9 @@ func (s *Service) Run(ctx context.Context) {
 	defer group.Wait()
 	recovered := s.report(ctx, "recovery is put off, and nothing was removed", s.Recover(ctx))
 	group.Go(func() { s.Imports.Run(ctx) })
+	group.Go(func() {
+		s.Files.DB.KeepScrubbed(ctx, func(err error) { s.report(ctx, "deleted data is not yet wiped from the database's files", err) })
+	})
 	group.Go(func() {
 		s.repeat(ctx, "a deletion, merge or move is held up", deriveEvery, nil, func(ctx context.Context) error { return s.Devices.Finish(ctx, "") })
 	})
@@ -91,17 +98,5 @@ func (s *Service) Tidy(ctx context.Context, now time.Time) error {
 		s.Log.Info("tidied up", "abandoned_imports", abandoned, "positions_past_retention", retired)
 	}
 	s.Log.Debug("collected garbage", "pointers", collected.Pointers, "blobs", collected.Blobs)
-	return errors.Join(expireErr, retireErr, collectErr, s.Devices.Links.Sweep(ctx), s.Files.DB.PruneEvents(ctx, now), s.Files.DB.Scrub(ctx))
-}
-
-func (s *Service) retire(ctx context.Context, now time.Time) (total int64, err error) {
-	if s.Retention == 0 {
-		return 0, nil
-	}
-	all, err := s.Files.DB.Devices(ctx)
-	for _, d := range all {
-		n, failed := s.Devices.DeleteBefore(ctx, d, now.Add(-s.Retention).UnixMilli())
-		total, err = total+n, errors.Join(err, failed)
-	}
-	return total, err
+	return errors.Join(expireErr, retireErr, collectErr, s.Devices.Links.Sweep(ctx), s.Files.DB.PruneEvents(ctx, now))
 }
