@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/internal/tracks/devices"
@@ -58,9 +59,10 @@ type app struct {
 type openMode int
 
 const (
-	create   openMode = 1 << iota // make it if there is none
-	upgrade                       // migrate, whatever the config says
-	newBlobs                      // accept an empty blob store in place of a lost one
+	create     openMode = 1 << iota // make it if there is none
+	upgrade                         // migrate, whatever the config says
+	newBlobs                        // accept an empty blob store in place of a lost one
+	readIfFull                      // on a full disk, open it for reading only
 )
 
 // with opens the installation, runs work and closes it.
@@ -79,6 +81,7 @@ func (f dataFlags) with(env *environment, mode openMode, work func(*app) error) 
 // run uses blobs, or if that is nil the configured store.
 func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*app) error) (err error) {
 	options := storage.Options{Path: a.config.DatabasePath(a.dataDir), URL: a.config.Database.URL, NoUpgrade: !a.config.Database.Upgrade && mode&upgrade == 0}
+	options.ReadIfFull = mode&readIfFull != 0
 	if _, err := os.Stat(options.Path); errors.Is(err, os.ErrNotExist) && mode&create == 0 && options.URL == "" {
 		return fmt.Errorf("there is no database at %s; name the data folder with --data", options.Path)
 	}
@@ -120,7 +123,7 @@ func (a *app) collect(ctx context.Context) error {
 		return nil
 	}
 	_, err := a.files.Collect(ctx)
-	return err
+	return errors.Join(err, a.upkeep.RemoveUpgradeCopies(ctx, time.Now()))
 }
 
 // blobsMade records that the blob store exists. From then on a missing one is
