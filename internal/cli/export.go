@@ -78,6 +78,11 @@ func (c *exportCommand) Run(env *environment) (err error) {
 	})
 }
 
+// with lets an export in any format work on a full disk.
+func (c *exportCommand) with(env *environment, mode openMode, work func(*app) error) error {
+	return c.dataFlags.with(env, mode|readIfFull, work)
+}
+
 // chooseFields reads --fields. Call the result's See with each record, and then warnOfUnfilled.
 func chooseFields(format trackfile.Format, list string) ([]string, *formats.Unfilled, error) {
 	fields := history.ParseFields(list)

@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
+	"syscall"
 
+	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/internal/upkeep"
 )
 
@@ -19,7 +22,7 @@ func (c *migrateCommand) Run(env *environment) error {
 
 type checkCommand struct {
 	dataFlags
-	Repair bool `help:"First derive trips and totals again, and forget the imports whose files are gone, even if the whole blob store is. No position is deleted."`
+	Repair bool `help:"First derive trips and totals again, end the claims on positions that are gone, and forget the imports whose files are gone, even if the whole blob store is. No position is deleted."`
 }
 
 func (c *checkCommand) Run(env *environment) error {
@@ -41,7 +44,7 @@ func (c *checkCommand) Run(env *environment) error {
 			return err
 		}
 		if len(found.Problems) > 0 {
-			return fmt.Errorf("the check found %d problems, the first: %s\n`wavetrail check --repair` mends derived data and forgets lost files; for anything else, restore a backup",
+			return fmt.Errorf("the check found %d problems, the first: %s\n`wavetrail check --repair` mends derived data and claims, and forgets lost files; for anything else, restore a backup",
 				len(found.Problems), found.Problems[0])
 		}
 		_, err = fmt.Fprintf(env.stdout, "OK: %d positions of %d devices, their derived data, and %d stored files\n", found.Positions, found.Devices, found.Blobs)
@@ -55,7 +58,10 @@ type backupCommand struct {
 }
 
 func (c *backupCommand) Run(env *environment) error {
-	return c.with(env, 0, func(a *app) error {
+	// A broken pipe must be an error: its signal would leave the copy of the database behind.
+	signal.Ignore(syscall.SIGPIPE)
+	return c.with(env, readIfFull, func(a *app) error {
+		scratch.Sweep(os.TempDir())
 		if c.File == "-" {
 			if isTerminal(env.stdout) {
 				return errors.New("a backup is not for a terminal; name a file, or use a pipe")
@@ -63,7 +69,7 @@ func (c *backupCommand) Run(env *environment) error {
 			if err := os.MkdirAll(a.dataDir, 0o700); err != nil {
 				return err
 			}
-			_, err := upkeep.WriteBackup(env.ctx, a.files, env.stdout, a.dataDir)
+			_, err := upkeep.WriteBackup(env.ctx, a.files, env.stdout, os.TempDir(), a.dataDir)
 			return err
 		}
 		blobs, err := upkeep.Backup(env.ctx, a.files, c.File)

@@ -221,3 +221,37 @@ func TestAnInstallationMovesToPostgresAndBack(t *testing.T) {
 		}
 	}
 }
+
+func TestTheServerRunsBehindPgBouncerInASchemaWithCapitals(t *testing.T) {
+	if testbed.OnPostgres() {
+		t.Skip("it starts its own PostgreSQL in the SQLite run")
+	}
+	t.Parallel()
+	url := testbed.StartPostgres(t).BehindPgBouncer(t, "Wave")
+	options := testbed.Options{Data: t.TempDir(), Config: fmt.Sprintf("[database]\nurl = %q\n", url)}
+	first := testbed.Serve(t, options)
+	second := testbed.Serve(t, options)
+	var seen sync.Map
+	go followPositions(t.Context(), second, &seen)
+	first.OK("POST", "/api/v1/imports?device=car&wait=1", testbed.Card(0, 500))
+	first.OK("POST", "/api/v1/positions?device=car", `{"tst":1760000000,"lat":46,"lon":7}`)
+	testbed.Eventually(t, "the position on the other instance's socket", func() bool {
+		_, ok := seen.Load(int64(1760000000))
+		return ok
+	})
+	if got := second.OK("DELETE", "/api/v1/imports/1", ""); !strings.Contains(got, `"removed":500`) {
+		t.Errorf("the undo gave %s", got)
+	}
+
+	db := storagetest.Reopen(t, storage.Options{URL: url})
+	if _, err := db.Read().ExecContext(t.Context(), `DELETE FROM positions`); err == nil {
+		t.Error("a reader could write")
+	}
+	var settings string
+	err := db.Write(t.Context(), "test", func(ctx context.Context, tx *storage.Tx) error {
+		return tx.NewRaw(`SELECT current_schema() || ' ' || current_setting('idle_in_transaction_session_timeout')`).Scan(ctx, &settings)
+	})
+	if err != nil || settings != "Wave 10s" {
+		t.Errorf("the writer has %q, %v", settings, err)
+	}
+}

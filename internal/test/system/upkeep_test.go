@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -115,4 +116,84 @@ func TestRetentionIsOffUnlessAskedFor(t *testing.T) {
 	testbed.Eventually(t, "the old position to go", func() bool {
 		return strings.Join(strings.Fields(s.OK("GET", "/api/v1/positions?device=car&fields=lat", "")), "") == `[{"lat":2}]`
 	})
+}
+
+func TestABackupToABrokenPipeFailsAndLeavesNothing(t *testing.T) {
+	t.Parallel()
+	data, temporary := t.TempDir(), t.TempDir()
+	testbed.Run(t, testbed.Card(0, 1000), "import", "--data", data, "--device", "car", "-")
+	testbed.WriteFile(t, temporary, ".wavetrail-backup-1/wavetrail.db", "of a killed backup")
+	testbed.WriteFile(t, data, ".wavetrail-restore-2/wavetrail.db", "of a killed restore")
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader.Close()
+	defer writer.Close()
+	var stderr strings.Builder
+	cmd := testbed.Command(t, "backup", "--data", data, "-")
+	cmd.Env = append(cmd.Env, "TMPDIR="+temporary)
+	cmd.Stdout, cmd.Stderr = writer, &stderr
+	if err := cmd.Run(); cmd.ProcessState.ExitCode() != 1 || !strings.Contains(stderr.String(), "broken pipe") {
+		t.Errorf("the backup gave %v: %s", err, &stderr)
+	}
+	for _, dir := range []string{data, temporary} {
+		if left, _ := filepath.Glob(filepath.Join(dir, ".wavetrail-*")); len(left) > 0 {
+			t.Errorf("it left %q", left)
+		}
+	}
+}
+
+func TestNoDeletionLeavesAByteInTheDataFolder(t *testing.T) {
+	t.Parallel()
+	testbed.NeedSQLite(t)
+	s := testbed.Serve(t, testbed.Options{})
+	for round := range 10 {
+		for _, device := range []string{"car", "boat", "bike"} {
+			var points []string
+			for i := range 200 {
+				points = append(points, fmt.Sprintf(`{"tst":%d,"lat":46,"lon":7,"SSID":"MARK-%s"}`, testbed.CardStart+i*10+round, device))
+			}
+			s.OK("POST", "/api/v1/positions?device="+device, "["+strings.Join(points, ",")+"]")
+		}
+	}
+	s.OK("POST", "/api/v1/imports?device=bike&wait=1", `[{"tst":1760000000,"lat":46,"lon":7,"SSID":"MARK-file"}]`)
+	for mark, path := range map[string]string{
+		"MARK-car": "/api/v1/devices?device=car", "MARK-boat": "/api/v1/positions?device=boat&all=1", "MARK-file": "/api/v1/imports/1",
+	} {
+		holds := func() bool { return exec.Command(testbed.Need(t, "grep"), "-rq", mark, s.Data).Run() == nil }
+		if !holds() {
+			t.Fatalf("%s was never stored", mark)
+		}
+		s.OK("DELETE", path, "")
+		testbed.Eventually(t, mark+" to go", func() bool { return !holds() })
+	}
+	s.Stop()
+	if strings.Contains(s.Log(), "WARN") {
+		t.Error("the server warned")
+	}
+	testbed.Run(t, "", "check", "--data", s.Data)
+}
+
+func TestTheUpgradesCopyGoesWithTheFirstDeletionThatIsAskedFor(t *testing.T) {
+	t.Parallel()
+	testbed.NeedSQLite(t)
+	data := t.TempDir()
+	if out, err := exec.Command(testbed.Need(t, "tar"), "-xzf", filepath.Join(release1, "data.tar.gz"), "-C", data).CombinedOutput(); err != nil {
+		t.Fatalf("tar: %v\n%s", err, out)
+	}
+	testbed.Run(t, "a long password\n", "user", "add", "--data", data, "zed")
+	points := fmt.Sprintf(`[{"tst":%d,"lat":1,"lon":1},{"tst":%d,"lat":2,"lon":2}]`, testbed.CardStart, time.Now().Unix())
+	testbed.Run(t, points, "import", "--data", data, "--user", "zed", "--device", "car", "-")
+	s := testbed.Serve(t, testbed.Options{Data: data, Config: "[history]\nretention = \"30d\"\n"})
+	testbed.Eventually(t, "retention", func() bool { return strings.Contains(s.Log(), "positions_past_retention") })
+	s.Stop()
+	kept := filepath.Join(data, "wavetrail.db.v1.bak")
+	if _, err := os.Stat(kept); err != nil {
+		t.Fatalf("after retention: %v", err)
+	}
+	out, err := testbed.Command(t, "user", "remove", "--data", data, "zed").CombinedOutput()
+	if _, missing := os.Stat(kept); err != nil || missing == nil || !strings.Contains(string(out), "removed the copy") {
+		t.Errorf("removing an account gave %v, and for the copy %v: %s", err, missing, out)
+	}
 }

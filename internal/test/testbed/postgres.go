@@ -146,6 +146,50 @@ func (p *Postgres) Database(t testing.TB) string {
 	return url + "&search_path=" + schema
 }
 
+// BehindPgBouncer starts a pooler in session mode, and returns a URL through
+// it. The database is empty, and its schema has the given name.
+func (p *Postgres) BehindPgBouncer(t testing.TB, schema string) string {
+	t.Helper()
+	program := Need(t, "pgbouncer", "/usr/sbin/pgbouncer")
+	conn, err := pgx.Connect(t.Context(), p.Database(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close(t.Context())
+	quoted := pgx.Identifier{schema}.Sanitize()
+	if _, err := conn.Exec(t.Context(), "CREATE SCHEMA "+quoted+"; ALTER DATABASE postgres SET search_path = "+quoted); err != nil {
+		t.Fatal(err)
+	}
+	port := FreePort(t)
+	dir := t.TempDir()
+	config := fmt.Sprintf(`[databases]
+postgres = host=127.0.0.1 port=%d user=wavetrail
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = %d
+unix_socket_dir =
+auth_type = any
+pool_mode = session
+`, p.port, port)
+	if os.Geteuid() == 0 {
+		config += "user = nobody\n"
+	}
+	pooler := exec.Command(program, WriteFile(t, dir, "pgbouncer.ini", config))
+	if err := pooler.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = pooler.Process.Kill()
+		_ = pooler.Wait()
+	})
+	url := fmt.Sprintf("postgres://wavetrail@127.0.0.1:%d/postgres?sslmode=disable", port)
+	Eventually(t, "PgBouncer to listen", func() bool {
+		conn, err := pgx.Connect(t.Context(), url)
+		return err == nil && conn.Close(t.Context()) == nil
+	})
+	return url
+}
+
 // FreePort returns a loopback port that nothing listens on.
 func FreePort(t testing.TB) int {
 	t.Helper()
