@@ -113,7 +113,7 @@ func (s *Service) deleteBefore(ctx context.Context, d storage.Device, cutoff int
 	if err != nil {
 		return n, err
 	}
-	return n, s.Files.DB.ExcuseDeletion(ctx)
+	return n, s.Files.DB.ExcuseDeletion(context.WithoutCancel(ctx))
 }
 
 func (s *Service) warnDaily(now time.Time, message string, details ...any) {
