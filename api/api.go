@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/devices"
+	"github.com/wavetrail/wavetrail/storage/files"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -48,6 +49,11 @@ func (n *Native) ready(w http.ResponseWriter, r *http.Request) error {
 	defer cancel()
 	if n.DB.Ready(ctx) != nil { // anyone may ask, so the cause is not given
 		return errUnavailable
+	}
+	state := n.Devices.Files.Space(ctx).State
+	w.Header().Set("Wavetrail-Storage", string(state))
+	if state == files.Full {
+		return fault.New(fault.Unavailable, "Storage is currently unavailable: the disk is full")
 	}
 	return health(w, r)
 }

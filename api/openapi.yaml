@@ -28,7 +28,7 @@ paths:
       responses: {"200": {$ref: "#/components/responses/OK"}, default: {$ref: "#/components/responses/Problem"}}
   /ready:
     get:
-      summary: Whether the database answers
+      summary: Whether the database answers and its disk is not full; the header Wavetrail-Storage is ok, low or full
       operationId: ready
       x-access: anyone
       security: []
@@ -307,6 +307,32 @@ paths:
         "304": {$ref: "#/components/responses/Unchanged"}
         "404": {$ref: "#/components/responses/Problem"}
         "416": {description: The range is outside the file, content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/import-queue:
+    get:
+      summary: Everyone's unfinished imports, without file names, devices or reports
+      operationId: listImportQueue
+      x-access: admin
+      responses:
+        "200": {description: The imports, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/QueuedImport"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/import-queue/{id}:
+    delete:
+      summary: Cancel anyone's unfinished import, and undo what it has stored
+      operationId: cancelQueuedImport
+      x-access: admin
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "204": {$ref: "#/components/responses/Done"}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/storage:
+    get:
+      summary: The room on the server's disk, and what you have stored
+      operationId: getStorage
+      x-access: member
+      responses:
+        "200": {description: The figures, content: {application/json: {schema: {$ref: "#/components/schemas/Storage"}}}}
         default: {$ref: "#/components/responses/Problem"}
 
   # Trips, stays and maps
@@ -1197,9 +1223,34 @@ components:
         to: {$ref: "#/components/schemas/TimeOrNull"}
         created_at: {$ref: "#/components/schemas/Time"}
         finished_at: {$ref: "#/components/schemas/TimeOrNull"}
+        reason: {type: string, description: Why an unfinished import is paused}
         error: {type: string}
         question: {$ref: "#/components/schemas/Question"}
         report: {$ref: "#/components/schemas/ImportReport"}
+    QueuedImport:
+      type: object
+      additionalProperties: false
+      required: [id, user, status, size, received, created_at]
+      properties:
+        id: {type: string}
+        user: {type: string}
+        status: {type: string, enum: [receiving, waiting, running]}
+        size: {type: integer, format: int64, description: Bytes}
+        received: {type: integer, format: int64, description: Bytes}
+        created_at: {$ref: "#/components/schemas/Time"}
+        reason: {type: string, description: Why it is paused}
+    Storage:
+      type: object
+      additionalProperties: false
+      required: [state, free, reserve, used, files, positions, quota]
+      properties:
+        state: {type: string, enum: [ok, low, full], description: "low: uploads are refused and imports pause; full: posts fail too"}
+        free: {type: integer, format: int64, nullable: true, description: Bytes; null if no data is on a local disk}
+        reserve: {type: integer, format: int64, nullable: true, description: The free bytes that imports leave alone}
+        used: {type: integer, format: int64, description: "Your bytes: files, and 64 for each position"}
+        files: {type: integer, format: int64, description: Bytes of your uploads}
+        positions: {type: integer, format: int64, description: How many you have}
+        quota: {type: integer, format: int64, nullable: true, description: Bytes; null if there is none}
     Question:
       type: object
       additionalProperties: false

@@ -46,6 +46,7 @@ type Import struct {
 	Finished                  int64 `bun:"finished_ms,nullzero"`
 	Expires                   int64 `bun:"expires_ms,nullzero"`
 	Error                     string
+	Reason                    string // why it waits
 	Details                   string
 }
 
@@ -132,7 +133,7 @@ func (tx *Tx) RefileImports(ctx context.Context, from, to Device) error {
 // ImportsWith returns the imports with one of the statuses, first queued first.
 func (db *DB) ImportsWith(ctx context.Context, statuses ...ImportStatus) ([]*Import, error) {
 	return db.listImports(ctx, func(q *bun.SelectQuery) *bun.SelectQuery {
-		return q.Where("status IN (?)", bun.List(statuses)).Order("queued")
+		return q.Where("status IN (?)", bun.List(statuses)).Order("queued", "id")
 	})
 }
 
@@ -140,3 +141,34 @@ func (db *DB) ImportsWith(ctx context.Context, statuses ...ImportStatus) ([]*Imp
 func (db *DB) ExpiredImports(ctx context.Context, now int64) ([]*Import, error) {
 	return db.listImports(ctx, func(q *bun.SelectQuery) *bun.SelectQuery { return q.Where("expires_ms <= ?", now) })
 }
+
+// Usage is what one user has stored.
+type Usage struct {
+	Files     int64 // bytes of uploads, counted in full from when they begin
+	Positions int64
+
+	Unfinished      int64 // imports that are receiving, waiting or running
+	UnfinishedBytes int64
+	Awaited         int64 // bytes of those that have yet to arrive
+}
+
+// Bytes returns what counts towards a quota.
+func (u Usage) Bytes() int64 { return u.Files + u.Positions*PositionBytes }
+
+func usage(ctx context.Context, q bun.IDB, user string) (u Usage, err error) {
+	err = q.NewRaw(`SELECT CAST(COALESCE(SUM(size), 0) AS BIGINT),
+		(SELECT CAST(COALESCE(SUM(points), 0) AS BIGINT) FROM devices WHERE user_name = ?0),
+		COUNT(*) FILTER (WHERE status < ?1),
+		CAST(COALESCE(SUM(size) FILTER (WHERE status < ?1), 0) AS BIGINT),
+		CAST(COALESCE(SUM(size - received) FILTER (WHERE status < ?1), 0) AS BIGINT)
+		FROM imports WHERE user_name = ?0`, user, int(Done)).Scan(ctx, &u.Files, &u.Positions, &u.Unfinished, &u.UnfinishedBytes, &u.Awaited)
+	return u, Classify(err)
+}
+
+// Usage returns what a user has stored.
+func (db *DB) Usage(ctx context.Context, user string) (Usage, error) {
+	return usage(ctx, db.readers, user)
+}
+
+// Usage returns what a user has stored.
+func (tx *Tx) Usage(ctx context.Context, user string) (Usage, error) { return usage(ctx, tx, user) }

@@ -60,9 +60,10 @@ func (db *DB) Write(ctx context.Context, scope string, fn WriteFunc) error {
 	}
 }
 
-// WriteBulk is Write for background work: waiting live writes go first.
+// WriteBulk is Write for background work: waiting live writes go first. It is
+// Essential, so work that adds much must look for room itself.
 func (db *DB) WriteBulk(ctx context.Context, scope string, fn WriteFunc) error {
-	w := &write{ctx, scope, fn, make(chan error, 1)}
+	w := &write{Essential(ctx), scope, fn, make(chan error, 1)}
 	select {
 	case db.writer.bulk <- w:
 		return db.writer.await(w)
@@ -143,7 +144,7 @@ func (w *writer) commitBatch(batch []*write) {
 	for attempt := 1; len(batch) > 0; {
 		failed, err := w.commit(batch)
 		switch {
-		case err != nil && attempt < maxAttempts && errors.Is(err, errAgain):
+		case err != nil && attempt < maxAttempts && (errors.Is(err, errAgain) || w.relieve(err)):
 			attempt++
 		case failed > 0:
 			w.commitBatch(batch[:failed])
@@ -184,8 +185,18 @@ func (w *writer) commit(batch []*write) (failed int, err error) {
 		return -1, err
 	}
 	tx := &Tx{Conn: w.conn, writer: w}
+	space, tight := w.tightSpace()
+	var headroom int64
+	if tight {
+		headroom = w.db.Ballast().Headroom(space)
+	}
 	for i, job := range batch {
-		if err := tx.run(ctx, job); err != nil {
+		if tight {
+			headroom, err = tx.runWithin(ctx, job, headroom)
+		} else {
+			err = tx.run(ctx, job)
+		}
+		if err != nil {
 			return i, w.rollBack(ctx, err)
 		}
 	}
@@ -195,6 +206,9 @@ func (w *writer) commit(batch []*write) (failed int, err error) {
 	if _, err := w.conn.Conn.ExecContext(ctx, `COMMIT`); err != nil {
 		w.disconnect()
 		return -1, writeFault(err)
+	}
+	if tight {
+		w.trimLog(ctx)
 	}
 	if tx.counted {
 		w.db.sums.forget()
@@ -265,7 +279,7 @@ func writeFault(err error) error {
 		return err
 	}
 	if err = Classify(err); errors.Is(err, fault.WriteFailed) {
-		return fault.New(fault.WriteFailed, "Failed to record location data: %w", err)
+		return fault.New(fault.WriteFailed, "the database could not be written: %w", err)
 	}
 	return err
 }

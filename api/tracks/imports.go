@@ -27,6 +27,9 @@ func (a *API) importRoutes() []httpx.Route {
 		{Pattern: "PUT /api/v1/imports/{id}/parts", Handle: a.withJob(a.putPart)},
 		{Pattern: "GET /api/v1/imports/{id}/file", Handle: a.withJob(a.getImportFile)},
 		{Pattern: "DELETE /api/v1/imports/{id}", Handle: a.withJob(a.undoImport)},
+		{Pattern: "GET /api/v1/storage", Handle: a.getStorage},
+		{Pattern: "GET /api/v1/import-queue", Access: httpx.Admin, Handle: a.listQueue},
+		{Pattern: "DELETE /api/v1/import-queue/{id}", Access: httpx.Admin, Handle: a.cancelQueued},
 	}
 }
 
@@ -59,7 +62,7 @@ func readOptions(r *http.Request) (o trackfile.Options, err error) {
 }
 
 func (a *API) postImport(w http.ResponseWriter, r *http.Request) (err error) {
-	request := imports.Request{Name: r.URL.Query().Get("name"), Key: r.Header.Get("Idempotency-Key")}
+	request := imports.Request{Name: r.URL.Query().Get("name"), Key: r.Header.Get("Idempotency-Key"), Length: max(r.ContentLength, 0)}
 	if request.User, request.Device, err = auth.Owned(r); err != nil {
 		return err
 	}

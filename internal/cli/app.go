@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/config"
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
+	"github.com/wavetrail/wavetrail/internal/platform/disk"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
@@ -85,6 +87,10 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	if _, err := os.Stat(options.Path); errors.Is(err, os.ErrNotExist) && mode&create == 0 && options.URL == "" {
 		return fmt.Errorf("there is no database at %s; name the data folder with --data", options.Path)
 	}
+	// Even opening a database takes a little room.
+	if space, known := disk.Measure(filepath.Dir(options.Path)); known && space.Free < space.Margin() {
+		storage.BallastOf(options.Path).Release()
+	}
 	if a.db, err = storage.Open(env.ctx, options); err != nil {
 		return err
 	}
@@ -100,6 +106,9 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	towns := towns.New(func() (io.ReadCloser, error) { return static.FS.Open("dist/places.tsv.gz") })
 	http := a.config.HTTP
 	a.files = &files.Store{DB: a.db, Blobs: blobs, Freed: make(chan struct{}, 1)}
+	if a.config.Blobs.S3Bucket == "" {
+		a.files.Dir = a.config.BlobDir(a.dataDir)
+	}
 	a.auth = auth.New(a.db, auth.Policy{Origins: http.AllowedOrigins, PublicURL: http.PublicURL, Proxies: http.TrustedProxies, UserHeader: http.UserHeader})
 	a.ingest = &ingest.Service{DB: a.db, Towns: towns}
 	a.history = &history.Service{DB: a.db, Towns: towns}
@@ -110,6 +119,7 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 		Followers: []storage.Follower{accounts.Follow, share.Follow, stations.Follow, owntracks.Follow, imports.Follow, ingest.Follow},
 	}
 	a.imports = imports.New(a.devices, env.log)
+	a.imports.Quota = a.config.History.Quota
 	a.upkeep = &upkeep.Service{Files: a.files, Imports: a.imports, Devices: a.devices, Derived: a.timeline.Derived(), Retention: a.config.History.Retention, Log: env.log}
 	if err := work(a); err != nil {
 		return err

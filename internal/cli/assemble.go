@@ -18,6 +18,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/platform/live"
+	"github.com/wavetrail/wavetrail/storage/files"
 	"github.com/wavetrail/wavetrail/web"
 )
 
@@ -46,6 +47,7 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "wavetrail_writes_waiting", Help: "Live writes queued for the database."},
 			func() float64 { return float64(a.db.Waiting()) }))
 
+	s.watchSpace()
 	native := &api.Native{DB: a.db, Auth: a.auth, Hub: s.hub, Devices: a.devices}
 	s.add(native.Routes(), s.hub.Run, a.upkeep.Run)
 	trackAPI := &tracks.API{
@@ -67,6 +69,23 @@ func (c *serveCommand) assemble(env *environment, a *app) (*assembly, error) {
 		},
 	}))
 	return s, nil
+}
+
+// watchSpace looks after the local disks, and adds their metrics.
+func (s *assembly) watchSpace() {
+	s.add(nil, func(ctx context.Context) { s.files.WatchSpace(ctx, s.env.log) })
+	if !s.files.Space(s.env.ctx).Watched {
+		return
+	}
+	gauge := func(name, help string, value func(files.Space) int64) {
+		s.registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help},
+			func() float64 { return float64(value(s.files.Space(s.env.ctx))) }))
+	}
+	gauge("wavetrail_disk_free_bytes", "Free space on the data's disk.", func(space files.Space) int64 { return space.Free })
+	gauge("wavetrail_disk_reserve_bytes", "Free space that imports leave alone.", func(space files.Space) int64 { return space.Reserve })
+	gauge("wavetrail_disk_state", "0: ok. 1: low, and imports pause. 2: full, and posts fail.", func(space files.Space) int64 {
+		return int64(slices.Index([]files.State{files.OK, files.Low, files.Full}, space.State))
+	})
 }
 
 // RoutePatterns returns the pattern of every route that a server on an empty

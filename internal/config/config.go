@@ -125,6 +125,7 @@ type Blobs struct {
 // History is the upkeep of positions.
 type History struct {
 	Retention time.Duration `toml:"retention"`            // 0: keep for ever
+	Quota     int64         `toml:"quota" as:"size"`      // bytes for each user; 0: no limit
 	MirrorDir string        `toml:"mirror_dir" as:"path"` // "": no mirror
 }
 

@@ -43,3 +43,6 @@ SELECT ROW_NUMBER() OVER (ORDER BY kind, device_id, import_id), user_name, kind,
 ) AS unfinished;
 
 INSERT INTO counters (name, value) SELECT 'jobs', COUNT(*) FROM jobs;
+
+-- Why an unfinished import waits, or ''.
+ALTER TABLE imports ADD COLUMN reason TEXT NOT NULL DEFAULT '';

@@ -30,6 +30,8 @@ const (
 type Store struct {
 	DB    *storage.DB
 	Blobs blob.Store
+	// Dir is the folder of the blobs, or "" if they are not on a local disk.
+	Dir string
 	// Freed, unless it is nil, is signalled when Collect may have something to remove.
 	Freed chan struct{}
 }
@@ -156,7 +158,7 @@ func (s *Store) Collect(ctx context.Context) (c Collected, err error) {
 
 // Pinned runs work while no collection removes anything, in any process.
 func (s *Store) Pinned(ctx context.Context, work func(context.Context) error) error {
-	return s.DB.WithLease(ctx, collectLease, work)
+	return s.DB.WithLease(storage.Essential(ctx), collectLease, work)
 }
 
 func (s *Store) removeIfUnnamed(ctx context.Context, key string) (removed bool, err error) {

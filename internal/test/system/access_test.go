@@ -124,6 +124,8 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		lists("GET /api/v1/regions", "garage", ""), lists("GET /api/v1/transitions", "garage", ""),
 
 		lists("GET /api/v1/imports", "", "diary.csv"),
+		plain("GET /api/v1/storage", members), plain("GET /api/v1/import-queue", admin),
+		{"DELETE /api/v1/import-queue/{id}", "DELETE /api/v1/import-queue/1", "", "401 403 403 404 403 403", "", ""}, // it has ended
 		{"GET /api/v1/imports/{id}", "GET /api/v1/imports/1", "", hidden, "", "diary.csv"},
 		{"GET /api/v1/imports/{id}/file", "GET /api/v1/imports/1/file", "", hidden, "", place},
 		{"POST /api/v1/uploads", "POST /api/v1/uploads", `{"user":"olga","device":"car","size":9}`, "401 403 403 403 403 201", "", ""},

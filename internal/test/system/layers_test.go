@@ -41,6 +41,7 @@ var layers = map[string]int{
 	"static":                     foundation,
 	"wasm":                       foundation,
 	"internal/config":            foundation,
+	"internal/platform/disk":     foundation,
 	"internal/platform/httpx":    foundation,
 	"internal/platform/live":     foundation,
 	"internal/platform/outbound": foundation,

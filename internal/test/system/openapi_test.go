@@ -57,7 +57,7 @@ var townKeys = []string{
 // The callers are named as in personas. The steps build on one another's data.
 func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	c := loadContract(t)
-	c.server = testbed.Serve(t, testbed.Options{})
+	c.server = testbed.Serve(t, testbed.Options{Config: "[storage]\n[history]\nquota = \"1MB\"\n"})
 	for _, account := range [][2]string{{"admin", "ada"}, {"owner", "olga"}, {"friend", "fay"}} {
 		var header []string
 		if admin := c.tokens["admin"]; admin != "" {
@@ -70,6 +70,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 
 	c.accounts()
 	c.imports()
+	c.pausedImport()
 	c.positions()
 	c.history()
 	c.phones()
@@ -160,6 +161,15 @@ func (c *contract) imports() {
 	c.call("owner PUT /api/v1/devices/import-options?"+olgasCar,
 		`{"timezone":"Europe/Zurich","date_order":"dmy","columns":{"v":"speed"},"speed_unit":"knots","altitude_unit":"ft","fix_rollover":true}`, 200)
 	c.call("owner GET /api/v1/devices/import-options?"+olgasCar, "", 200)
+}
+
+func (c *contract) pausedImport() {
+	id := c.text(c.call("owner POST /api/v1/imports?device=lorry", testbed.Card(0, 9000), 202), "id")
+	c.await("owner GET /api/v1/imports/"+id, "quota")
+	c.call("owner GET /api/v1/storage", "", 200)
+	c.call("admin GET /api/v1/import-queue", "", 200)
+	c.call("admin DELETE /api/v1/import-queue/"+id, "", 204)
+	c.call("admin DELETE /api/v1/import-queue/"+id, "", 404)
 }
 
 func (c *contract) positions() {

@@ -46,6 +46,7 @@ func (s *Service) db() *storage.DB { return s.Files.DB }
 // change finishes the users' older jobs, runs begin in one transaction, and
 // does the jobs that begin added. Once begun, it goes on even if ctx ends.
 func (s *Service) change(ctx context.Context, users []string, begin storage.WriteFunc) (total Outcome, err error) {
+	ctx = storage.Essential(ctx)
 	users = slices.Compact(slices.Sorted(slices.Values(users)))
 	err = s.withLeases(ctx, users, func(ctx context.Context) error {
 		if _, err := s.runJobs(ctx, users); err != nil {
@@ -88,6 +89,7 @@ func (s *Service) freeSpace(ctx context.Context) {
 // Finish does the jobs that were left of one user, or with "" of all. One
 // user's failure does not hold up the others.
 func (s *Service) Finish(ctx context.Context, user string) error {
+	ctx = storage.Essential(ctx)
 	jobs, err := s.db().Jobs(ctx, user)
 	done := map[string]bool{}
 	for _, job := range jobs {

@@ -42,6 +42,9 @@ func (s *Service) start(ctx context.Context, job *Job) (*Job, error) {
 	if len(keys) == 0 {
 		return s.change(ctx, s.db.Write, job.Import, run)
 	}
+	if err := s.roomToGoOn(ctx, job, files.Need{Copy: job.Size}); err != nil {
+		return nil, err
+	}
 	source := func() (io.ReadCloser, error) { return &joined{ctx: ctx, blobs: s.files.Blobs, keys: keys}, nil }
 	hash := job.Hash
 	if hash == "" {
@@ -50,7 +53,11 @@ func (s *Service) start(ctx context.Context, job *Job) (*Job, error) {
 		}
 	}
 	defer s.files.NoteFreed()
-	return s.keepFile(ctx, job, hash, source, run)
+	if job, err = s.keepFile(ctx, job, hash, source, run); err != nil {
+		return nil, err
+	}
+	_ = s.files.Unstage(ctx, job.Key("")) // the positions may need the parts' room; or the next collection frees it
+	return job, nil
 }
 
 // joined reads blobs one after another, with one open at a time.

@@ -26,6 +26,9 @@ const (
 
 // Service receives, runs and undoes imports. It checks no permissions.
 type Service struct {
+	// Quota is the most bytes that one user may store, or 0 for no limit.
+	Quota int64
+
 	db      *storage.DB
 	files   *files.Store
 	devices *devices.Service

@@ -27,6 +27,8 @@ type details struct {
 	Report   *trackfile.Report   `json:"report,omitempty"`
 	Code     fault.Code          `json:"code,omitempty"`
 	Question *trackfile.Question `json:"question,omitempty"`
+	// Crashes counts the attempts in a row that neither stored a batch nor ended in good order.
+	Crashes int `json:"crashes,omitempty"`
 }
 
 func decode(row *storage.Import, err error) (*Job, error) {
@@ -80,6 +82,7 @@ func (j *Job) MarshalJSON() ([]byte, error) {
 		To       instant.Optional    `json:"to"`
 		Created  instant.Optional    `json:"created_at"`
 		Finished instant.Optional    `json:"finished_at"`
+		Reason   string              `json:"reason,omitempty"`
 		Error    string              `json:"error,omitempty"`
 		Question *trackfile.Question `json:"question,omitempty"`
 		Report   *trackfile.Report   `json:"report,omitempty"`
@@ -87,7 +90,7 @@ func (j *Job) MarshalJSON() ([]byte, error) {
 		strconv.FormatInt(j.ID, 10), j.User, j.Device, j.Name, j.Status.String(),
 		j.Size, j.Received, j.BytesRead, j.Added, j.Known, j.Skipped,
 		instant.Optional(j.First), instant.Optional(j.Last), instant.Optional(j.Created), instant.Optional(j.Finished),
-		j.Error, j.Question, report,
+		j.Reason, j.Error, j.Question, report,
 	})
 }
 

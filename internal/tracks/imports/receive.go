@@ -40,6 +40,10 @@ type Request struct {
 	Report  *trackfile.Report `json:"report"` // of the browser's parse
 	// Key makes a repeat of the request return the job of the first.
 	Key string `json:"-"`
+	// Length is about how large a file that comes whole is, or 0 if that is not known.
+	Length int64 `json:"-"`
+
+	adopted bool // it is stored without a copy
 }
 
 func (r *Request) clean() (err error) {
@@ -87,6 +91,9 @@ func (s *Service) Begin(ctx context.Context, r Request) (job *Job, repeated bool
 			if repeated = job != nil; repeated || err != nil {
 				return err
 			}
+		}
+		if err := s.admit(ctx, tx, &r); err != nil {
+			return err
 		}
 		// The device may have been renamed since the caller looked.
 		if renamed, err := tx.FormerlyNamed(ctx, r.User, r.Device); err == nil && renamed.User == r.User {
@@ -147,6 +154,10 @@ func (s *Service) addPart(ctx context.Context, job *Job, offset int64, body io.R
 		return require(job, storage.Receiving)
 	}
 	if err := expects(job); err != nil {
+		return nil, err
+	}
+	body, err := s.guard(ctx, job, body)
+	if err != nil {
 		return nil, err
 	}
 	staged, header, err := s.files.Stage(ctx, job.Key(arrivingName), body)
@@ -213,6 +224,7 @@ func (s *Service) Adopt(ctx context.Context, r Request, source files.Source) (*J
 	if err != nil {
 		return nil, err
 	}
+	r.adopted = true
 	job, _, err := s.Begin(ctx, r)
 	if err != nil {
 		return nil, err

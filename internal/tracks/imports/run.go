@@ -3,7 +3,7 @@ package imports
 import (
 	"context"
 	"errors"
-	"fmt"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -16,66 +16,14 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/formats"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
+	"github.com/wavetrail/wavetrail/storage/files"
 )
 
 const (
 	// A batch is one transaction, and so the longest that a live write waits.
 	batchPositions = 8192
 	batchBytes     = 4 << 20
-	// queuePoll is how soon a job that another process queued, or that stalled, is tried.
-	queuePoll = 2 * time.Second
 )
-
-// Run works through the queue, first in first out, until ctx ends.
-func (s *Service) Run(ctx context.Context) {
-	for {
-		rows, _ := s.db.ImportsWith(ctx, storage.Waiting, storage.Running) // if it fails, the next round asks again
-		for _, row := range rows {
-			_, stalled := s.stalled.Load(row.ID)
-			if err := s.Process(ctx, row.ID); err != nil {
-				if !stalled && ctx.Err() == nil {
-					s.log.Warn("an import is held up, and will go on when it can", "import", row.ID, "error", err)
-				}
-				break
-			}
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-s.queued:
-		case <-time.After(queuePoll):
-		}
-	}
-}
-
-// Process brings one queued job to its end, or waits while another process
-// does. An error is temporary: the job stays queued.
-func (s *Service) Process(ctx context.Context, id int64) error {
-	err := s.db.WithLease(ctx, fmt.Sprint("import ", id), func(ctx context.Context) error {
-		job, err := s.Get(ctx, id)
-		if errors.Is(err, fault.NotFound) || err == nil && (job.Ended() || job.Status == storage.Receiving) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		// A deletion that was cut short must not take this job's positions.
-		if err := s.devices.Finish(ctx, job.User); err != nil {
-			return err
-		}
-		var report trackfile.Report
-		err = s.read(ctx, job, &report)
-		if ctx.Err() != nil || errors.Is(err, fault.Unavailable) || errors.Is(err, fault.WriteFailed) || errors.Is(err, fault.Retryable) {
-			return errors.Join(err, ctx.Err())
-		}
-		return s.finish(ctx, job, &report, err)
-	})
-	if err != nil {
-		s.stalled.Store(id, err)
-	} else {
-		s.stalled.Delete(id)
-	}
-	return err
-}
 
 // read parses the file and stores its positions, the two side by side. A job
 // that was interrupted passes over as many as it has counted.
@@ -119,7 +67,7 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 	}
 	options, done := job.Options, job.Added+job.Known
 	options.Now = job.Created
-	err = formats.Read(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
+	err = s.parse(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
 		if done > 0 {
 			done--
 			return ctx.Err()
@@ -140,13 +88,33 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 	return err
 }
 
+// parse is formats.Read, with a panic in a reader as a failure of this file alone.
+func (s *Service) parse(file trackfile.File, options trackfile.Options, report *trackfile.Report, each func(track.Position) error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			s.log.Error("reading an import panicked", "panic", p, "stack", string(debug.Stack()))
+			err = fault.New(fault.Unreadable, "reading the file ran into a bug in Wavetrail; the server's log has the details")
+		}
+	}()
+	return formats.Read(file, options, report, each)
+}
+
 func (s *Service) storeBatch(ctx context.Context, of *Job, batch []track.Position, bytesRead int64) error {
+	var need files.Need
+	for i := range batch {
+		need.Database += storage.PositionBytes + int64(len(batch[i].Extra))
+	}
+	if err := s.roomToGoOn(ctx, of, need); err != nil {
+		return err
+	}
 	_, err := s.change(ctx, s.db.WriteBulk, of.Import, func(ctx context.Context, tx *storage.Tx, job *Job) error {
 		if err := require(job, storage.Running); err != nil {
 			return err
 		}
 		added, err := ingest.ImportBatch(ctx, tx, job.Import, batch)
 		job.Added, job.Known = job.Added+int64(added), job.Known+int64(len(batch)-added)
+		job.Reason = ""
+		job.Crashes = 0
 		job.BytesRead = min(bytesRead, job.Size)
 		if job.First == 0 {
 			job.First = batch[0].Time
@@ -165,6 +133,7 @@ func (s *Service) finish(ctx context.Context, of *Job, report *trackfile.Report,
 		if job.Ended() {
 			return require(job, storage.Running)
 		}
+		job.Reason = ""
 		job.Report = report
 		// The browser's report names the user's own files; the upload was made from them.
 		if job.Browser != nil && report.Skipped == 0 {

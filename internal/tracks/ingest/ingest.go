@@ -86,8 +86,11 @@ func (s *Service) Post(ctx context.Context, user, device string, batch []track.P
 		added, err = store(ctx, tx, user, device, valid, 0, s.Towns)
 		return err
 	})
-	if err != nil {
-		return Result{}, fault.Wrap(fault.WriteFailed, err)
+	err = fault.Wrap(fault.WriteFailed, err)
+	if errors.Is(err, fault.WriteFailed) {
+		return Result{}, fault.New(fault.WriteFailed, "Failed to record location data: %w", err)
+	} else if err != nil {
+		return Result{}, err
 	}
 	result.Added = len(added)
 	result.Known = len(valid) - len(added)

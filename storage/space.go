@@ -1,0 +1,107 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/platform/disk"
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+)
+
+const (
+	// PositionBytes is about what a position takes, with its claim and what is derived from it.
+	PositionBytes = 64
+	// tightBelow is the spare room below which the writer watches what each write takes.
+	tightBelow = 64 << 20
+	// tightLog is the size past which SQLite's log is emptied on a tight disk.
+	tightLog = 256 << 10
+)
+
+var errDiskFull = fault.New(fault.WriteFailed, "the disk is full")
+
+// BallastOf returns the ballast of the SQLite file at path.
+func BallastOf(path string) disk.Ballast { return disk.Ballast(path + ".ballast") }
+
+// Dir returns the folder of the SQLite file, or "" for PostgreSQL.
+func (db *DB) Dir() string {
+	if s, ok := db.dialect.(*sqlite); ok {
+		return filepath.Dir(s.path)
+	}
+	return ""
+}
+
+// Ballast returns the database's ballast. Only a database with a Dir has one.
+func (db *DB) Ballast() disk.Ballast { return BallastOf(db.dialect.(*sqlite).path) }
+
+// Reusable returns the bytes inside the SQLite file that deletions have freed.
+func (db *DB) Reusable(ctx context.Context) (bytes int64) {
+	if db.Dir() != "" {
+		// If the database cannot say, none are counted on.
+		_ = db.readers.QueryRowContext(ctx, `SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size`).Scan(&bytes)
+	}
+	return bytes
+}
+
+type essentialKey struct{}
+
+// Essential marks the writes made with the context as ones that must work on a
+// full disk. So are those to accounts, pointers and leases, and bulk writes.
+func Essential(ctx context.Context) context.Context {
+	return context.WithValue(ctx, essentialKey{}, true)
+}
+
+func (w *write) essential() bool {
+	return w.ctx.Value(essentialKey{}) != nil || w.scope == AccessScope || w.scope == schemaScope || strings.HasPrefix(w.scope, pointerScope(""))
+}
+
+// tightSpace returns the space of the database's disk, and whether that is nearly used up.
+func (w *writer) tightSpace() (disk.Space, bool) {
+	space, known := disk.Measure(w.db.Dir())
+	return space, known && space.Spare() < tightBelow
+}
+
+// runWithin runs a write, and fails it if it makes the SQLite file grow by more
+// than the headroom. It returns the headroom that is left.
+func (tx *Tx) runWithin(ctx context.Context, job *write, headroom int64) (int64, error) {
+	const fileSize = `SELECT page_count * page_size FROM pragma_page_count, pragma_page_size`
+	var before, after int64
+	if err := tx.queryRow(ctx, fileSize, nil, &before); err != nil {
+		return 0, err
+	}
+	if err := tx.run(ctx, job); err != nil {
+		return 0, err
+	}
+	if err := tx.queryRow(ctx, fileSize, nil, &after); err != nil {
+		return 0, err
+	}
+	headroom -= 2 * (after - before) // a new page is in the log before it is in the file
+	if after > before && headroom < 0 && !job.essential() {
+		return 0, errDiskFull
+	}
+	return headroom, nil
+}
+
+// relieve makes room after a commit has failed, and reports whether a lack of room was the cause.
+func (w *writer) relieve(cause error) bool {
+	if !errors.Is(cause, fault.WriteFailed) || errors.Is(cause, errDiskFull) {
+		return false
+	}
+	space, tight := w.tightSpace()
+	if !tight || space.Spare() > 0 {
+		return false
+	}
+	w.db.Ballast().Release()
+	_ = w.db.dialect.(*sqlite).emptyLog(context.Background()) // unless it is being read
+	return true
+}
+
+// trimLog keeps SQLite's log to about one transaction, so that a long job needs no more room than a step of it.
+func (w *writer) trimLog(ctx context.Context) {
+	info, err := os.Stat(w.db.dialect.(*sqlite).path + "-wal")
+	if err == nil && info.Size() > tightLog {
+		_, _ = w.conn.Conn.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`) // or after the next commit
+	}
+}
