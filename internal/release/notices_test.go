@@ -118,7 +118,7 @@ func TestWavetrailsOwnNotices(t *testing.T) {
 		missing(t, "node_modules is missing; run `make assets`")
 	}
 	checkNotices(t, repositoryRoot, "linux/amd64",
-		[]string{"GeoNames", "CC BY 4.0", "Natural Earth", "ODC Open Database License", "\nmodernc.org/sqlite v", "\nmaplibre-gl ", "\ncities.json ",
+		[]string{"GeoNames", "CC BY 4.0", "Natural Earth", "ODC Open Database License", "\nmodernc.org/sqlite v", "\nmaplibre-gl ", "\ncities-500-structured ", "OurAirports",
 			"earcut (npm, inside maplibre-gl)", "fflate (npm, inside pmtiles)"},
 		[]string{"\ngithub.com/chromedp/", "\npgregory.net/rapid", "\n@biomejs", "goreleaser"})
 }

@@ -1,45 +1,47 @@
-// Package towns names the town nearest to a position, from a bundled list, so
-// that no coordinates leave the machine.
+// Package towns gives the town, country and time zone of a position, from
+// bundled data, so that no coordinates leave the machine.
 package towns
 
 import (
-	"bufio"
-	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"runtime/debug"
-	"slices"
-	"strconv"
-	"strings"
 	"sync"
+	"sync/atomic"
 )
 
-// Limits of the index.
-const (
-	// MaxDistance is how far away, in metres, a town still names a place.
-	MaxDistance = 50_000
-	// MaxTowns is the longest list that is accepted.
-	MaxTowns = 1_000_000
-	// MaxName is the longest name, in bytes.
-	MaxName = math.MaxUint8
-)
+// MaxDistance is how far beyond its edge, in metres, a town still names a place.
+const MaxDistance = 50_000
 
-const earthRadius = 6371008.8
+// squareSide is the side, in degrees × 1e7, of the squares that have one town
+// each: about 90 m, which is as exact as the list is.
+const squareSide = 1 << 13
 
 // Index finds towns. It is safe for concurrent use.
 type Index struct {
 	load func() (*tree, error)
+	last atomic.Pointer[answer] // the next position of a track is often in the same square
+}
+
+// question is a square's centre, and the country by its borders.
+type question struct {
+	centre  point
+	country string
+}
+
+type answer struct {
+	question      question
+	town, country string
 }
 
 // New returns an index of the list that open gives: gzipped lines of name,
-// two-letter country code, latitude and longitude, separated by tabs. The list
-// is read on first use.
+// two-letter country code, latitude, longitude and, optionally, radius in
+// metres, separated by tabs. A city has a line for each of its districts. The
+// list is read on first use.
 func New(open func() (io.ReadCloser, error)) *Index {
-	return &Index{sync.OnceValues(func() (*tree, error) {
+	return &Index{load: sync.OnceValues(func() (*tree, error) {
 		file, err := open()
 		if errors.Is(err, fs.ErrNotExist) {
 			return nil, nil
@@ -58,62 +60,38 @@ func New(open func() (io.ReadCloser, error)) *Index {
 }
 
 // Err loads the list and says why it cannot be used. A missing list is no
-// error. Either way, Nearest then gives no names.
+// error. Either way, Nearest then gives countries but no towns.
 func (x *Index) Err() error {
 	_, err := x.load()
 	return err
 }
 
-// Nearest returns the town nearest to a place in degrees × 1e7, and its country
-// code. Both are empty if there is none within MaxDistance.
+// Nearest returns the town that names a place in degrees × 1e7, and the code
+// of the country that the place is in. The town is in that country, and is
+// empty if there is none within MaxDistance. On the open sea both are empty.
 func (x *Index) Nearest(lat, lon int32) (town, country string) {
+	country = areaAt(point{lat, lon}).country
 	t, _ := x.load()
-	if t == nil {
-		return "", ""
+	if t == nil || country == "" {
+		return "", country
 	}
-	s := search{at: locate(float64(lat)/1e7, float64(lon)/1e7), reach: MaxDistance * MaxDistance}
-	s.visit(t.towns, [3]float32{})
-	if s.best == nil {
-		return "", ""
+	q := question{point{lat&^(squareSide-1) + squareSide/2, lon&^(squareSide-1) + squareSide/2}, country}
+	a := x.last.Load()
+	if a == nil || a.question != q {
+		a = t.answer(q)
+		x.last.Store(a)
 	}
-	text := t.text[s.best.text:]
-	return text[2 : 2+int(s.best.length)], text[:2]
+	return a.town, a.country
 }
 
-func read(r io.Reader) (*tree, error) {
-	plain, err := gzip.NewReader(r)
-	if err != nil {
-		return nil, err
-	}
-	var (
-		towns []town
-		text  strings.Builder
-	)
-	lines := bufio.NewScanner(plain)
-	for n := 1; lines.Scan(); n++ {
-		if n > MaxTowns {
-			return nil, fmt.Errorf("it has more than %d lines", MaxTowns)
+func (t *tree) answer(q question) *answer {
+	at := locate(float64(q.centre.lat)/1e7, float64(q.centre.lon)/1e7)
+	town, score := t.find(at, q.country)
+	if q.country == "RS" { // Kosovo keeps Belgrade's time, so the towns decide between the two
+		other, otherScore := t.find(at, "XK")
+		if otherScore < score {
+			return &answer{q, other, "XK"}
 		}
-		name, rest, _ := bytes.Cut(lines.Bytes(), []byte{'\t'})
-		country, rest, _ := bytes.Cut(rest, []byte{'\t'})
-		north, east, _ := bytes.Cut(rest, []byte{'\t'})
-		lat, latErr := strconv.ParseFloat(string(north), 64)
-		lon, lonErr := strconv.ParseFloat(string(east), 64)
-		switch {
-		case len(name) == 0 || len(name) > MaxName:
-			return nil, fmt.Errorf("line %d: the name is not 1 to %d bytes long", n, MaxName)
-		case len(country) != 2:
-			return nil, fmt.Errorf("line %d: the country code is not two letters", n)
-		case latErr != nil || lonErr != nil || !(math.Abs(lat) <= 90 && math.Abs(lon) <= 180):
-			return nil, fmt.Errorf("line %d: the last two cells are not a latitude and a longitude", n)
-		}
-		towns = append(towns, town{at: locate(lat, lon), text: uint32(text.Len()), length: uint8(len(name))})
-		text.Write(country)
-		text.Write(name)
 	}
-	if err := lines.Err(); err != nil {
-		return nil, err
-	}
-	arrange(towns)
-	return &tree{slices.Clone(towns), strings.Clone(text.String())}, nil
+	return &answer{q, town, q.country}
 }

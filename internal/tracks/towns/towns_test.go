@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
 func index(list string) *Index {
@@ -24,16 +23,26 @@ func index(list string) *Index {
 	})
 }
 
+func withoutList() *Index {
+	return New(func() (io.ReadCloser, error) { return nil, fs.ErrNotExist })
+}
+
 const few = "Zürich\tCH\t47.37\t8.54\nKonstanz\tDE\t47.66\t9.18\nWaiyevo\tFJ\t-16.79\t-179.98\nPole Camp\tAQ\t-89.9\t0\n"
 
 func TestNearest(t *testing.T) {
-	x := index(few)
+	x := index(few + "Winterthur\tCH\t47.5\t8.72\t6000\nWiesendangen\tCH\t47.52\t8.79\t700\nNiš\tRS\t43.32\t21.9\nPristina\tXK\t42.67\t21.17\n")
 	for _, c := range []struct {
 		lat, lon      int32
 		town, country string
 	}{
 		{47.4e7, 8.6e7, "Zürich", "CH"},
-		{47.6e7, 9e7, "Konstanz", "DE"},
+		{47.7e7, 9.1e7, "Konstanz", "DE"},
+		{47.64e7, 9.17e7, "Wiesendangen", "CH"},  // Konstanz is nearer, but abroad
+		{47.52e7, 8.77e7, "Winterthur", "CH"},    // inside it, though nearer to the village's centre
+		{47.52e7, 8.788e7, "Wiesendangen", "CH"}, // inside both
+		{46.2e7, 7e7, "", "CH"},
+		{43.3e7, 21.8e7, "Niš", "RS"},
+		{42.6e7, 21.1e7, "Pristina", "XK"},
 		{-16.8e7, 179.9e7, "Waiyevo", "FJ"},
 		{-89.9e7, 180e7, "Pole Camp", "AQ"},
 		{40e7, -40e7, "", ""},
@@ -44,51 +53,59 @@ func TestNearest(t *testing.T) {
 	}
 }
 
+type disc struct {
+	centre track.Vertex
+	radius uint16
+}
+
 // scattered invents towns within some degrees of central Switzerland.
-func scattered(n int, degrees float64) (list string, towns []track.Vertex) {
+func scattered(n int, degrees float64) (list string, towns []disc) {
 	r := rand.New(rand.NewPCG(1, 2))
 	var text strings.Builder
 	for i := range n {
 		v := track.Vertex{Lat: int32((47+degrees*(r.Float64()-0.5))*1e2) * 1e5, Lon: int32((8.5+2*degrees*(r.Float64()-0.5))*1e2) * 1e5}
-		fmt.Fprintf(&text, "Town %d\tCH\t%v\t%v\n", i, float64(v.Lat)/1e7, float64(v.Lon)/1e7)
-		towns = append(towns, v)
+		radius := uint16(300 / math.Sqrt(r.Float64()+1e-4)) // many villages and few cities
+		fmt.Fprintf(&text, "Town %d\tCH\t%v\t%v\t%d\n", i, float64(v.Lat)/1e7, float64(v.Lon)/1e7, radius)
+		towns = append(towns, disc{v, radius})
 	}
 	return text.String(), towns
 }
 
-func TestNearestAgreesWithTryingEveryTown(t *testing.T) {
+func TestSearchAgreesWithTryingEveryTown(t *testing.T) {
 	list, towns := scattered(3000, 4)
-	x, r := index(list), rand.New(rand.NewPCG(3, 4))
+	tree, err := index(list).load()
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := rand.New(rand.NewPCG(3, 4))
 	for range 1000 {
 		at := track.Vertex{Lat: 44e7 + r.Int32N(6e7), Lon: 3e7 + r.Int32N(11e7)}
-		want, got := math.Inf(1), float64(MaxDistance)
-		for _, v := range towns {
-			want = min(want, track.Distance(at, v))
+		want := float32(MaxDistance)
+		for _, town := range towns {
+			distance := float32(track.Distance(at, town.centre))
+			want = min(want, score(distance*distance, town.radius))
 		}
-		if name, _ := x.Nearest(at.Lat, at.Lon); name != "" {
-			var i int
-			fmt.Sscanf(name, "Town %d", &i)
-			got = track.Distance(at, towns[i])
-		}
-		if math.Abs(got-min(want, MaxDistance)) > 2 {
-			t.Fatalf("at %v: got a town %v m away, the nearest is %v m", at, got, want)
+		_, got := tree.find(locate(float64(at.Lat)/1e7, float64(at.Lon)/1e7), "CH")
+		if math.Abs(float64(got-want)) > 3 {
+			t.Fatalf("at %v: got a town that scores %v, the best scores %v", at, got, want)
 		}
 	}
 }
 
 func TestMissingList(t *testing.T) {
-	x := New(func() (io.ReadCloser, error) { return nil, fs.ErrNotExist })
-	if town, _ := x.Nearest(47e7, 8e7); town != "" || x.Err() != nil {
-		t.Errorf("got %q, %v", town, x.Err())
+	x := withoutList()
+	if town, country := x.Nearest(47e7, 8e7); town != "" || country != "CH" || x.Err() != nil {
+		t.Errorf("got %q in %q, %v", town, country, x.Err())
 	}
 }
 
 func TestBadList(t *testing.T) {
 	for cause, more := range map[string]string{
-		"line 5: the name":     strings.Repeat("x", MaxName+1) + "\tCH\t1\t1\n",
-		"line 5: the country":  "Zug\tCHE\t47\t8\n",
-		"line 5: the last two": "Zug\tCH\t91\t8\n",
-		"more than":            strings.Repeat("a\tCH\t1\t1\n", MaxTowns),
+		"line 5: the name":    strings.Repeat("x", MaxName+1) + "\tCH\t1\t1\n",
+		"line 5: the country": "Zug\tCHE\t47\t8\n",
+		"line 5: the third":   "Zug\tCH\t91\t8\n",
+		"line 5: the radius":  "Zug\tCH\t47\t8\t70000\n",
+		"more than":           strings.Repeat("a\tCH\t1\t1\n", MaxTowns),
 	} {
 		x := index(few + more)
 		if town, _ := x.Nearest(47.4e7, 8.6e7); town != "" || x.Err() == nil || !strings.Contains(x.Err().Error(), cause) {
@@ -104,19 +121,4 @@ func FuzzList(f *testing.F) {
 			t.Errorf("%q in %q is not on the list", town, country)
 		}
 	})
-}
-
-func BenchmarkNearest(b *testing.B) {
-	list, _ := scattered(160_000, 20)
-	x := index(list)
-	if err := x.Err(); err != nil {
-		b.Fatal(err)
-	}
-	var rows []track.Position
-	for p := range tracksim.First(50_000, tracksim.Options{}) {
-		rows = append(rows, p)
-	}
-	for i := 0; b.Loop(); i++ {
-		x.Nearest(rows[i%len(rows)].Lat, rows[i%len(rows)].Lon)
-	}
 }

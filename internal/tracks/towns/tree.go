@@ -5,19 +5,25 @@ import "math"
 // leaf is the number of towns that are quicker to scan than to split.
 const leaf = 8
 
+const earthRadius = 6371008.8
+
 // tree is a k-d tree without pointers: the middle town of a slice splits the
 // rest. Places are in three dimensions, where the Earth has no seam and no
 // poles, and the nearest by chord is also the nearest along the ground.
 type tree struct {
 	towns []town
-	text  string // country code and name of each town
+	names string
 }
 
+// town is a disc that stands for a town, or for a part of one.
 type town struct {
-	at     [3]float32 // metres from the Earth's centre
-	text   uint32
-	length uint8 // of the name
-	axis   uint8 // on which it splits
+	at      [3]float32 // metres from the Earth's centre
+	name    uint32     // where it starts in the tree's names
+	radius  uint16     // metres
+	widest  uint16     // the largest radius in the slice that it splits
+	country [2]byte
+	length  uint8 // of the name
+	axis    uint8 // on which it splits
 }
 
 func locate(lat, lon float64) [3]float32 {
@@ -31,7 +37,9 @@ func arrange(towns []town) {
 		return
 	}
 	low, high := towns[0].at, towns[0].at
+	var widest uint16
 	for i := range towns {
+		widest = max(widest, towns[i].radius)
 		for a, v := range towns[i].at {
 			if v < low[a] {
 				low[a] = v
@@ -49,6 +57,7 @@ func arrange(towns []town) {
 	mid := len(towns) / 2
 	partition(towns, mid, axis)
 	towns[mid].axis = axis
+	towns[mid].widest = widest
 	arrange(towns[:mid])
 	arrange(towns[mid+1:])
 }
@@ -76,40 +85,5 @@ func partition(towns []town, k int, axis uint8) {
 		if k < i {
 			hi = j
 		}
-	}
-}
-
-type search struct {
-	at    [3]float32
-	best  *town
-	reach float32 // the squared distance to beat
-}
-
-// visit searches towns, whose cell lies gap away along each axis.
-func (s *search) visit(towns []town, gap [3]float32) {
-	if len(towns) <= leaf {
-		for i := range towns {
-			s.try(&towns[i])
-		}
-		return
-	}
-	mid := len(towns) / 2
-	split := &towns[mid]
-	near, far := towns[:mid], towns[mid+1:]
-	d := s.at[split.axis] - split.at[split.axis]
-	if d > 0 {
-		near, far = far, near
-	}
-	s.visit(near, gap)
-	if gap[split.axis] = d; gap[0]*gap[0]+gap[1]*gap[1]+gap[2]*gap[2] < s.reach {
-		s.try(split)
-		s.visit(far, gap)
-	}
-}
-
-func (s *search) try(t *town) {
-	x, y, z := t.at[0]-s.at[0], t.at[1]-s.at[1], t.at[2]-s.at[2]
-	if d := x*x + y*y + z*z; d < s.reach {
-		s.best, s.reach = t, d
 	}
 }

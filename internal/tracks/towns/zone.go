@@ -1,22 +1,21 @@
 package towns
 
 import (
-	"sync"
 	"time"
+	_ "time/tzdata" // a system may lack a zone that the borders name
 )
 
-var locations sync.Map
-
-// Zone returns the time zone of a place in degrees × 1e7. It is never nil.
+// Zone returns the time zone of a place in degrees × 1e7. It is never nil, and
+// its String is the IANA name. On the open sea it is a fixed offset by
+// longitude, such as Etc/GMT+2. It needs no list, so x may be nil.
 func (x *Index) Zone(lat, lon int32) *time.Location {
-	name := findZone(int64(lat), int64(lon))
-	if zone, known := locations.Load(name); known {
-		return zone.(*time.Location)
-	}
+	return areaAt(point{lat, lon}).zone()
+}
+
+func loadZone(name string) *time.Location {
 	zone, err := time.LoadLocation(name)
 	if err != nil {
 		return time.UTC
 	}
-	locations.Store(name, zone)
 	return zone
 }
