@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/towns"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
@@ -20,6 +21,7 @@ const (
 // Describer adds the Recorder's derived keys to the positions of one answer.
 type Describer struct {
 	zones *zones // nil if no key needs a zone
+	towns *towns.Index
 	place func(*track.Record)
 
 	extra []byte
@@ -45,6 +47,7 @@ func (s *Service) Describer(fields []string, place func(*track.Record), received
 	d := &Describer{withReceived: received, placed: [2]int32{1 << 30}}
 	if wants("tzname", "isolocal") {
 		d.zones = &s.zones
+		d.towns = s.ingest.Towns
 	}
 	if wants("addr", "cc", "locality") {
 		d.place = place
@@ -144,7 +147,7 @@ func (d *Describer) findZone(p *track.Position) bool {
 		return d.zone != nil
 	}
 	own := Unquote(d.own.Get("tzname"))
-	return len(own) > 0 && (d.zone != nil && string(own) == d.zoneName || use(string(own))) || use(d.zones.at(p.Lat, p.Lon))
+	return len(own) > 0 && (d.zone != nil && string(own) == d.zoneName || use(string(own))) || use(d.towns.Zone(p.Lat, p.Lon).String())
 }
 
 func (d *Describer) appendLocal(dst []byte, seconds int64) []byte {
