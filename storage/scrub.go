@@ -25,8 +25,9 @@ const (
 	// quickScrub is the size of the largest file whose scrub a request waits for.
 	quickScrub = 64 << 20
 	scrubPoll  = 2 * time.Second
-	// After a scrub, KeepScrubbed rests this many times as long as it took.
-	scrubRest = 10
+	// After a scrub, KeepScrubbed rests this many times as long as it took, up to maxScrubRest.
+	scrubRest    = 10
+	maxScrubRest = time.Minute
 )
 
 // scrubber is the state that the scrubs of one process share.
@@ -68,7 +69,7 @@ func (db *DB) KeepScrubbed(ctx context.Context, report func(error)) {
 	for wait.For(ctx, pause) {
 		began := time.Now()
 		err := db.scrub(ctx)
-		pause = max(scrubPoll, scrubRest*time.Since(began))
+		pause = min(max(scrubPoll, scrubRest*time.Since(began)), maxScrubRest)
 		if errors.Is(err, fault.Retryable) {
 			pause = scrubPoll
 			continue
