@@ -18,8 +18,8 @@ import (
 	codes "modernc.org/sqlite/lib"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
-	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
+	"github.com/wavetrail/wavetrail/storage/scratch"
 )
 
 const (

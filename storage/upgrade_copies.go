@@ -13,7 +13,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/wavetrail/wavetrail/internal/platform/scratch"
+	"github.com/wavetrail/wavetrail/storage/scratch"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/internal/upkeep"
+	"github.com/wavetrail/wavetrail/storage/scratch"
 )
 
 type migrateCommand struct{ dataFlags }

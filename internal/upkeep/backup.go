@@ -13,11 +13,11 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
-	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/blob"
 	"github.com/wavetrail/wavetrail/storage/files"
 	"github.com/wavetrail/wavetrail/storage/pointer"
+	"github.com/wavetrail/wavetrail/storage/scratch"
 )
 
 // A backup is a gzipped tar: first the database as an SQLite file, then each

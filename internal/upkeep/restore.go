@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
-	"github.com/wavetrail/wavetrail/internal/platform/scratch"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/files"
+	"github.com/wavetrail/wavetrail/storage/scratch"
 )
 
 // Restore fills an installation that holds no data from a backup, using
