@@ -88,7 +88,7 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 		return fmt.Errorf("there is no database at %s; name the data folder with --data", options.Path)
 	}
 	// Even opening a database takes a little room.
-	if space, known := disk.Measure(filepath.Dir(options.Path)); known && space.Free < space.Margin() {
+	if space, known := disk.Measure(filepath.Dir(options.Path)); known && space.Free < space.Margin() && !options.ReadIfFull {
 		storage.BallastOf(options.Path).Release()
 	}
 	if a.db, err = storage.Open(env.ctx, options); err != nil {
