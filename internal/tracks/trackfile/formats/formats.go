@@ -16,6 +16,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/nmea"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/plt"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/xmlfile"
 )
 
@@ -57,6 +58,7 @@ var table = []trackfile.Format{
 	},
 	{Name: "owntracks", Title: "OwnTracks", MatchLine: jsonfile.IsRecLine, ReadLines: jsonfile.ReadRec},
 	{Name: "nmea", Title: "NMEA", MatchLine: nmea.IsSentence, ReadLines: nmea.Read},
+	{Name: "plt", Title: "PLT", MatchLine: plt.IsTitle, ReadLines: plt.Read},
 	{
 		Name: "points", Internal: true,
 		MatchLine: native.IsPointsHeader, ReadLines: native.ReadPoints,
