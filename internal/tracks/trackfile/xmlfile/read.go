@@ -14,6 +14,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/pointkeys"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/xmlscan"
 )
 
 var errUnclosedPoint = errors.New("the point has no closing tag")
@@ -73,57 +74,56 @@ func HasRoot(name string) func(head []byte) bool {
 		if !IsXML(head) {
 			return false
 		}
-		x := &scanner{in: bufio.NewReader(bytes.NewReader(head))}
-		return x.next() == nil && strings.EqualFold(string(x.name), name)
+		x := xmlscan.New(bufio.NewReader(bytes.NewReader(head)))
+		return x.Next() == nil && x.Is(name)
 	}
 }
 
 // Read reads GPX 1.0 and 1.1, our own XML and the Recorder's.
 func Read(s *trackfile.Sink, in *bufio.Reader) error {
-	x := &scanner{in: in, line: 1}
-	if err := x.next(); err == io.EOF {
+	x := xmlscan.New(in)
+	if err := x.Next(); err == io.EOF {
 		return errors.New("the XML is cut short before its first element")
 	} else if err != nil {
 		return err
 	}
-	root := strings.ToLower(string(x.name))
+	root := strings.ToLower(string(x.Name))
 	dialect, known := dialects[root]
 	if !known {
-		return trackfile.NotTrack(describeRoot(x.name))
+		return trackfile.NotTrack(describeRoot(x.Name))
 	}
 	s.Format = dialect[0]
 	var pt point
 	s.Line = func() int { return pt.line }
-	is := func(name string) bool { return len(x.name) == len(name) && bytes.EqualFold(x.name, []byte(name)) }
 	instant := s.ParseTime
-	closed := x.end
+	closed := x.End
 	planned := false
 	isLeaf := false
 	afterHole := false
 	for {
-		if err := x.next(); err == io.EOF {
+		if err := x.Next(); err == io.EOF {
 			break
 		} else if err != nil {
 			return err
 		}
-		if x.holeBefore || x.holeWithin {
+		if x.HoleBefore || x.HoleWithin {
 			// What follows may be the rest of another point.
-			pt = point{line: x.line, texts: pt.texts}
+			pt = point{line: x.Line, texts: pt.texts}
 			afterHole = true
 			s.Skip(errBlankedXML)
 		}
 		switch {
-		case x.holeWithin:
-		case is(dialect[1]):
-			if x.start {
+		case x.HoleWithin:
+		case x.Is(dialect[1]):
+			if x.Start {
 				if pt.open {
 					s.Skip(errUnclosedPoint)
 				}
-				pt = point{open: true, line: x.line, texts: pt.texts[:0]}
-				pt.Lat = pt.keep(x.attribute("lat"))
-				pt.Lon = pt.keep(x.attribute("lon"))
+				pt = point{open: true, line: x.Line, texts: pt.texts[:0]}
+				pt.Lat = pt.keep(x.Attribute("lat"))
+				pt.Lon = pt.keep(x.Attribute("lon"))
 			}
-			if x.end && pt.open {
+			if x.End && pt.open {
 				pt.open = false
 				if pt.err == nil {
 					pt.err = pt.Finish(instant)
@@ -131,27 +131,27 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 				if err := s.Add(&pt.Position, pt.err); err != nil {
 					return err
 				}
-			} else if x.end && !afterHole {
-				pt.line = x.line
+			} else if x.End && !afterHole {
+				pt.line = x.Line
 				s.Skip(errors.New("the point's opening tag is damaged"))
 			}
 			afterHole = false
-		case is(root):
-			closed = x.end
+		case x.Is(root):
+			closed = x.End
 		case !pt.open:
-			planned = planned || is("wpt") || is("rtept")
-		case x.start && !x.end:
+			planned = planned || x.Is("wpt") || x.Is("rtept")
+		case x.Start && !x.End:
 			pt.depth++
-		case !x.start:
+		case !x.Start:
 			if len(pt.texts) > trackfile.MaxValue {
 				return fmt.Errorf("line %d: %w", pt.line, trackfile.ErrValueSize)
 			}
 			if isLeaf {
-				pt.leaf(x.name, x.text)
+				pt.leaf(x.Name, x.Text)
 			}
 			pt.depth--
 		}
-		isLeaf = x.start && !x.end
+		isLeaf = x.Start && !x.End
 	}
 	if pt.open && closed {
 		s.Skip(errUnclosedPoint)

@@ -1,4 +1,5 @@
-package xmlfile
+// Package xmlscan splits an XML document into its tags.
+package xmlscan
 
 import (
 	"bufio"
@@ -11,35 +12,43 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
-// scanner yields the tags of a document. It stands in for encoding/xml,
+// Scanner yields the tags of a document. It stands in for encoding/xml,
 // which is ten times slower and has no bound on a token. It expands only the
 // predefined entities and character references.
-type scanner struct {
-	in   *bufio.Reader
-	line int
-	raw  []byte
+type Scanner struct {
+	Line       int
+	Text       []byte // between the previous tag and this one
+	Name       []byte // without its prefix
+	Start, End bool   // an empty element is both
 
-	text       []byte // between the previous tag and this one
-	name       []byte // without its prefix
+	HoleBefore, HoleWithin bool // the text has NUL bytes; the tag has
+
+	in         *bufio.Reader
+	raw        []byte
 	attributes []byte
-	start, end bool // an empty element is both
+	blank      bool // raw has, or had, NUL bytes
+}
 
-	blank                  bool // raw has, or had, NUL bytes
-	holeBefore, holeWithin bool // the text has them; the tag has
+// New returns a Scanner that stands before the first tag.
+func New(in *bufio.Reader) *Scanner { return &Scanner{in: in, Line: 1} }
+
+// Is reports whether the tag has this name, in any letter case.
+func (x *Scanner) Is(name string) bool {
+	return len(x.Name) == len(name) && bytes.EqualFold(x.Name, []byte(name))
 }
 
 // until appends to raw up to and including the delimiter.
-func (x *scanner) until(delimiter byte) error {
+func (x *Scanner) until(delimiter byte) error {
 	for {
 		part, err := x.in.ReadSlice(delimiter)
-		x.line += bytes.Count(part, []byte{'\n'})
+		x.Line += bytes.Count(part, []byte{'\n'})
 		x.blank = x.blank || bytes.IndexByte(part, 0) >= 0
 		if err != nil {
 			part = trackfile.TrimFiller(part)
 		}
 		x.raw = append(x.raw, part...)
-		if len(x.raw)+len(x.text) > trackfile.MaxValue {
-			return fmt.Errorf("line %d: %w", x.line, trackfile.ErrValueSize)
+		if len(x.raw)+len(x.Text) > trackfile.MaxValue {
+			return fmt.Errorf("line %d: %w", x.Line, trackfile.ErrValueSize)
 		}
 		if err != bufio.ErrBufferFull {
 			return err
@@ -47,45 +56,45 @@ func (x *scanner) until(delimiter byte) error {
 	}
 }
 
-// next moves to the next tag. At the end of the input it returns io.EOF.
-func (x *scanner) next() error {
-	for x.text, x.blank = x.text[:0], false; ; {
+// Next moves to the next tag. At the end of the input it returns io.EOF.
+func (x *Scanner) Next() error {
+	for x.Text, x.blank = x.Text[:0], false; ; {
 		x.raw = x.raw[:0]
 		if err := x.until('<'); err != nil {
 			return err
 		}
-		x.text = appendUnescaped(x.text, x.raw[:len(x.raw)-1])
+		x.Text = AppendUnescaped(x.Text, x.raw[:len(x.raw)-1])
 		x.raw = x.raw[:0]
-		x.holeBefore = x.blank
+		x.HoleBefore = x.blank
 		x.blank = false
 		if err := x.markup(); err != nil {
 			return err
 		}
-		x.holeWithin = x.blank
-		x.blank = x.blank || x.holeBefore
+		x.HoleWithin = x.blank
+		x.blank = x.blank || x.HoleBefore
 		tag := x.raw[:len(x.raw)-1]
 		if data, ok := bytes.CutPrefix(tag, []byte("![CDATA[")); ok {
-			x.text = append(x.text, data[:len(data)-2]...)
+			x.Text = append(x.Text, data[:len(data)-2]...)
 		}
 		if len(tag) == 0 || tag[0] == '!' || tag[0] == '?' {
 			continue
 		}
 		tag, closing := bytes.CutPrefix(tag, []byte("/"))
 		tag, empty := bytes.CutSuffix(tag, []byte("/"))
-		x.start, x.end = !closing, closing || empty
+		x.Start, x.End = !closing, closing || empty
 		from, to := 0, 0
 		for ; to < len(tag) && tag[to] > ' '; to++ {
 			if tag[to] == ':' {
 				from = to + 1
 			}
 		}
-		x.name, x.attributes = tag[from:to], tag[to:]
+		x.Name, x.attributes = tag[from:to], tag[to:]
 		return nil
 	}
 }
 
 // markup reads up to the > that really ends what a < began.
-func (x *scanner) markup() error {
+func (x *Scanner) markup() error {
 	var quote byte
 	for {
 		from := len(x.raw)
@@ -113,8 +122,8 @@ func (x *scanner) markup() error {
 	}
 }
 
-// attribute returns the value of one of the tag's attributes, or nil.
-func (x *scanner) attribute(name string) []byte {
+// Attribute returns the value of one of the tag's attributes, with any prefix and still escaped, or nil.
+func (x *Scanner) Attribute(name string) []byte {
 	for rest := x.attributes; ; {
 		key, after, _ := bytes.Cut(rest, []byte("="))
 		after = bytes.TrimSpace(after)
@@ -122,6 +131,7 @@ func (x *scanner) attribute(name string) []byte {
 			return nil
 		}
 		value, after, closed := bytes.Cut(after[1:], after[:1])
+		key = key[bytes.LastIndexByte(key, ':')+1:]
 		if closed && bytes.EqualFold(bytes.TrimSpace(key), []byte(name)) {
 			return value
 		}
@@ -131,7 +141,8 @@ func (x *scanner) attribute(name string) []byte {
 
 var xmlEntities = map[string]rune{"lt": '<', "gt": '>', "amp": '&', "quot": '"', "apos": '\''}
 
-func appendUnescaped(dst, text []byte) []byte {
+// AppendUnescaped appends text with its entities and character references expanded.
+func AppendUnescaped(dst, text []byte) []byte {
 	for {
 		plain, rest, found := bytes.Cut(text, []byte("&"))
 		dst = append(dst, plain...)
