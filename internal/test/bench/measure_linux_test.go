@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -59,7 +60,7 @@ func cpuOf(pid int) float64 {
 	return (must(strconv.ParseFloat(fields[13], 64)) + must(strconv.ParseFloat(fields[14], 64))) / 100
 }
 
-type usage struct{ wall, cpu, peakMB float64 }
+type usage struct{ wall, cpu, peakMB, writtenMB float64 }
 
 // run polls for the peak, as the kernel's own figure for a child includes its parent's.
 func run(b *testing.B, cmd *exec.Cmd) (u usage) {
@@ -76,6 +77,7 @@ func run(b *testing.B, cmd *exec.Cmd) (u usage) {
 				b.Fatalf("%v: %v\n%s", cmd.Args, err, &stderr)
 			}
 			u.wall, u.cpu = time.Since(start).Seconds(), (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+			u.writtenMB = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Oublock) * 512 / 1e6
 			return u
 		case <-time.After(10 * time.Millisecond):
 			u.peakMB = max(u.peakMB, memory(cmd.Process.Pid, "VmHWM"))

@@ -27,6 +27,9 @@ type details struct {
 	Report   *trackfile.Report   `json:"report,omitempty"`
 	Code     fault.Code          `json:"code,omitempty"`
 	Question *trackfile.Question `json:"question,omitempty"`
+	// SortedFrom is how many positions are stored in the file's order, before the
+	// rest in time order; 0 if all are. See batcher.
+	SortedFrom int64 `json:"sorted_from,omitempty"`
 	// Crashes counts the attempts in a row that neither stored a batch nor ended in good order.
 	Crashes int `json:"crashes,omitempty"`
 }

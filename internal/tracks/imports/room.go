@@ -3,6 +3,7 @@ package imports
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"path"
 	"slices"
@@ -134,6 +135,15 @@ func (s *Service) roomToGoOn(ctx context.Context, job *Job, need files.Need) err
 	used, err := s.db.Usage(ctx, job.User)
 	if err == nil && used.Bytes() > s.Quota {
 		return errOverQuota
+	}
+	return err
+}
+
+// needingAlso adds the scratch space that a job held to what it lacked. A pause
+// frees that space, and the job will need it again to come as far.
+func needingAlso(err error, scratch int64) error {
+	if noRoom, ok := errors.AsType[*files.NoRoom](err); ok {
+		noRoom.Need.Scratch += scratch
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime/debug"
@@ -19,14 +20,7 @@ import (
 	"github.com/wavetrail/wavetrail/storage/files"
 )
 
-const (
-	// A batch is one transaction, and so the longest that a live write waits.
-	batchPositions = 8192
-	batchBytes     = 4 << 20
-)
-
-// read parses the file and stores its positions, the two side by side. A job
-// that was interrupted passes over as many as it has counted.
+// read parses the file and stores its positions, the two side by side.
 func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) (err error) {
 	if job.Status == storage.Waiting {
 		if job, err = s.start(ctx, job); err != nil {
@@ -41,7 +35,8 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 	file := &meter{Reader: content}
 
 	group, ctx := errgroup.WithContext(ctx)
-	full, empty := make(chan []track.Position), make(chan []track.Position, 2)
+	full := make(chan batch)
+	empty := make(chan []track.Position, 2)
 	empty <- nil
 	group.Go(func() error {
 		for batch := range full {
@@ -49,41 +44,41 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 				return err
 			}
 			s.stalled.Delete(job.ID)
-			empty <- batch[:0]
+			empty <- batch.positions[:0]
 		}
 		return nil
 	})
 
-	var batch []track.Position
-	var bytes int
-	send := func() error {
+	batches := &batcher{stored: job.Added + job.Known, batch: batch{sortedFrom: job.SortedFrom}}
+	batches.sorter = &sorter{dir: s.db.Dir()}
+	batches.sorter.room = func(bytes int64) error {
+		err := s.roomToGoOn(ctx, job, files.Need{Scratch: bytes})
+		return needingAlso(err, batches.sorter.size)
+	}
+	defer batches.sorter.close()
+	batches.send = func(b batch) ([]track.Position, error) {
 		select {
-		case full <- batch:
-			batch, bytes = <-empty, 0
-			return nil
+		case full <- b:
+			return <-empty, nil
 		case <-ctx.Done():
-			return context.Cause(ctx)
+			return nil, context.Cause(ctx)
 		}
 	}
-	options, done := job.Options, job.Added+job.Known
+	options := job.Options
 	options.Now = job.Created
 	err = s.parse(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
-		if done > 0 {
-			done--
-			return ctx.Err()
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		if batch, bytes = append(batch, p), bytes+len(p.Extra); len(batch) < batchPositions && bytes < batchBytes {
-			return nil
-		}
-		return send()
+		return batches.add(p)
 	})
-	// What was read before a fault in the file is kept.
-	if len(batch) > 0 && ctx.Err() == nil {
-		err = errors.Join(err, send())
+	// What was read before a fault in the file is kept. After a temporary failure, the rest has yet to be sorted in.
+	if ctx.Err() == nil && !isTemporary(err) {
+		err = errors.Join(err, batches.end())
 	}
 	close(full)
 	if failure := group.Wait(); failure != nil {
-		return failure
+		return needingAlso(failure, batches.sorter.size)
 	}
 	return err
 }
@@ -99,10 +94,10 @@ func (s *Service) parse(file trackfile.File, options trackfile.Options, report *
 	return formats.Read(file, options, report, each)
 }
 
-func (s *Service) storeBatch(ctx context.Context, of *Job, batch []track.Position, bytesRead int64) error {
+func (s *Service) storeBatch(ctx context.Context, of *Job, b batch, bytesRead int64) error {
 	var need files.Need
-	for i := range batch {
-		need.Database += storage.PositionBytes + int64(len(batch[i].Extra))
+	for i := range b.positions {
+		need.Database += storage.PositionBytes + int64(len(b.positions[i].Extra))
 	}
 	if err := s.roomToGoOn(ctx, of, need); err != nil {
 		return err
@@ -111,17 +106,15 @@ func (s *Service) storeBatch(ctx context.Context, of *Job, batch []track.Positio
 		if err := require(job, storage.Running); err != nil {
 			return err
 		}
-		added, err := ingest.ImportBatch(ctx, tx, job.Import, batch)
-		job.Added, job.Known = job.Added+int64(added), job.Known+int64(len(batch)-added)
+		added, err := ingest.ImportBatch(ctx, tx, job.Import, b.positions)
+		job.Added, job.Known = job.Added+int64(added), job.Known+int64(len(b.positions)-added)
 		job.Reason = ""
 		job.Crashes = 0
+		job.SortedFrom = b.sortedFrom
 		job.BytesRead = min(bytesRead, job.Size)
-		if job.First == 0 {
-			job.First = batch[0].Time
-		}
-		for i := range batch {
-			job.First, job.Last = min(job.First, batch[i].Time), max(job.Last, batch[i].Time)
-		}
+		times := spanOf(b.positions)
+		job.First = min(cmp.Or(job.First, times.first), times.first)
+		job.Last = max(job.Last, times.last)
 		return err
 	})
 	return err
