@@ -105,3 +105,52 @@ func (w *writer) trimLog(ctx context.Context) {
 		_, _ = w.conn.Conn.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`) // or after the next commit
 	}
 }
+
+// WithinRoom cuts r short on a tight disk, so that deleting the device's positions
+// in it fits in the log: a deletion overwrites every page that it frees.
+func (tx *Tx) WithinRoom(ctx context.Context, d Device, r Range) (Range, error) {
+	space, tight := tx.writer.tightSpace()
+	if !tight {
+		return r, nil
+	}
+	// A long row takes whole pages of its own.
+	rows, err := tx.query(ctx, `SELECT time_ms, COALESCE(octet_length(extra) + (octet_length(extra) > 900) * 4096, 0)
+		FROM positions WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms`, d.ID, r.From, r.To)
+	if err != nil {
+		return r, err
+	}
+	defer rows.Close()
+	for room := space.Margin(); rows.Next(); {
+		var ms, extra int64
+		if err := rows.Scan(&ms, &extra); err != nil {
+			return r, err
+		}
+		room -= PositionBytes + extra
+		if room < 0 {
+			return Range{r.From, ms + 1}, nil
+		}
+	}
+	return r, rows.Err()
+}
+
+// Shrink gives a tight disk back the room that deletions freed inside the SQLite
+// file, if the file is mostly empty and the rest is quick to rewrite.
+func (db *DB) Shrink(ctx context.Context) error {
+	space, tight := db.writer.tightSpace()
+	if !tight {
+		return nil
+	}
+	s := db.dialect.(*sqlite)
+	info, err := os.Stat(s.path)
+	if err != nil {
+		return err
+	}
+	reusable := db.Reusable(ctx)
+	used := info.Size() - reusable
+	if reusable < max(used, space.Margin()) || used > quickScrub || 2*used > space.Free {
+		return nil
+	}
+	db.scrubber.mu.Lock()
+	defer db.scrubber.mu.Unlock()
+	return s.vacuum(ctx)
+}

@@ -92,10 +92,13 @@ func (s *Store) Fits(ctx context.Context, need Need) error {
 	return nil
 }
 
-// WatchSpace puts the ballast back whenever there is room for it, and logs each
+// WatchSpace wins back room, puts the ballast back once it fits, and logs each
 // change of state, until ctx ends.
 func (s *Store) WatchSpace(ctx context.Context, log *slog.Logger) {
 	for last := OK; ; {
+		if err := s.DB.Shrink(ctx); err != nil {
+			log.Debug("the database could not be shrunk", "error", err)
+		}
 		if database, local := disk.Measure(s.DB.Dir()); local {
 			if err := s.DB.Ballast().Restore(database); err != nil {
 				log.Debug("the ballast could not be written", "error", err)

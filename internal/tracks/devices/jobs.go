@@ -176,6 +176,15 @@ func (w *work) dropIfUnused(ctx context.Context) error {
 	return w.tx.DeleteDevice(ctx, d)
 }
 
+// deleteSome removes the oldest of the device's positions in r, as many as the disk allows at once.
+func (w *work) deleteSome(ctx context.Context, r storage.Range) (int64, error) {
+	r, err := w.tx.WithinRoom(ctx, w.device, r)
+	if err != nil {
+		return 0, err
+	}
+	return w.tx.DeleteSome(ctx, &w.device, r)
+}
+
 func deleteStep(ctx context.Context, w *work) (done Outcome, more bool, err error) {
 	r := storage.Range{From: w.From, To: w.To}
 	// Other messages of that time hold places too.
@@ -183,12 +192,12 @@ func deleteStep(ctx context.Context, w *work) (done Outcome, more bool, err erro
 	if err != nil {
 		return done, false, err
 	}
-	done.Removed, err = w.tx.DeleteSome(ctx, &w.device, r)
+	done.Removed, err = w.deleteSome(ctx, r)
 	return done, done.Removed+others > 0, err
 }
 
 func dropStep(ctx context.Context, w *work) (done Outcome, more bool, err error) {
-	done.Removed, err = w.tx.DeleteSome(ctx, &w.device, storage.AllTime)
+	done.Removed, err = w.deleteSome(ctx, storage.AllTime)
 	if err != nil || done.Removed > 0 || w.device.ID == 0 {
 		return done, done.Removed > 0, err
 	}
