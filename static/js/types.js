@@ -35,7 +35,7 @@
  * @typedef {DeviceName & {id: string, name: string, status: "receiving" | "waiting" | "running" | "done" | "failed",
  *   size: number, received: number, read: number, added: number, known: number, skipped: number,
  *   from: string | null, to: string | null, created_at: string, error?: string, question?: Question,
- *   report?: Report}} Job
+ *   reason?: string, report?: Report}} Job
  */
 
 export {};

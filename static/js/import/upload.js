@@ -2,7 +2,7 @@
 
 import { ApiError, BULK_TIMEOUT_MS, get, request } from "../api.js";
 import { showError } from "../dialogs.js";
-import { count } from "../format.js";
+import { count, sentence } from "../format.js";
 import { recall, remember } from "../preferences.js";
 import { sleep } from "../timing.js";
 
@@ -58,7 +58,8 @@ async function awaitJob(job, work) {
   let wake = () => {};
   /** @param {Job} update */
   const report = (update) => {
-    if (update.status === "running")
+    if (update.reason) work.progress(update.read, update.size, sentence(update.reason));
+    else if (update.status === "running")
       work.progress(update.read, update.size, `${count(update.added, "new point")} so far`);
   };
   /** @param {Event} event */
