@@ -24,9 +24,9 @@ var (
 
 func get(o web.Options, v web.Viewer, path string, header ...string) *httptest.ResponseRecorder {
 	o.Viewer = func(*http.Request) web.Viewer { return v }
-	o.API = []httpx.Route{{Pattern: "GET /api/v1/", Handle: func(w http.ResponseWriter, _ *http.Request) error {
+	o.API = append(o.API, httpx.Route{Pattern: "GET /api/v1/", Handle: func(w http.ResponseWriter, _ *http.Request) error {
 		return httpx.JSON(w, http.StatusOK, nil) // every list is empty
-	}}}
+	}})
 	mux := http.NewServeMux()
 	for _, r := range web.Routes(o) {
 		mux.HandleFunc(r.Pattern, func(w http.ResponseWriter, req *http.Request) {
@@ -175,6 +175,18 @@ func TestAssetsAreCompressedAndRevalidated(t *testing.T) {
 	for _, path := range []string{"/static/js/", "/static/js/absent.js", "/static/dist/.keep"} {
 		if w := get(web.Options{}, admin, path); w.Code != http.StatusNotFound {
 			t.Errorf("%s: status %d", path, w.Code)
+		}
+	}
+}
+
+func TestSettingsWarnOfALowOrFullDisk(t *testing.T) {
+	warning := regexp.MustCompile(`disk is [a-z ]+`)
+	for state, want := range map[string]string{"ok": "", "low": "disk is nearly full", "full": "disk is full"} {
+		api := []httpx.Route{{Pattern: "GET /api/v1/storage", Handle: func(w http.ResponseWriter, _ *http.Request) error {
+			return httpx.JSON(w, http.StatusOK, map[string]string{"state": state})
+		}}}
+		if got := warning.FindString(get(web.Options{API: api}, member, "/settings").Body.String()); got != want {
+			t.Errorf("in state %s the page says %q, want %q", state, got, want)
 		}
 	}
 }

@@ -47,8 +47,14 @@ export function duration(seconds) {
   return minutes < 600 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : `${number(minutes / 60)} h`;
 }
 
-/** @param {number} n */
-export const bytes = (n) => (n < 1e6 ? `${number(Math.ceil(n / 1e3))} kB` : `${tenths.format(n / 1e6)} MB`);
+/**
+ * Counts in steps of 1024, as the config file and the server's messages do.
+ * @param {number} n
+ */
+export function bytes(n) {
+  if (n < 2 ** 20) return `${number(Math.ceil(n / 2 ** 10))} kB`;
+  return n < 2 ** 30 ? `${tenths.format(n / 2 ** 20)} MB` : `${tenths.format(n / 2 ** 30)} GB`;
+}
 
 /** @typedef {Date | number | string} Time A date, Unix milliseconds or RFC 3339. */
 

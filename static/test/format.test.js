@@ -29,7 +29,13 @@ test("counts and sizes", () => {
     [0, 1, 1200].map((n) => format.count(n, "trip")),
     ["0 trips", "1 trip", "1,200 trips"],
   );
-  assert.deepEqual([0, 1, 1001, 2_500_000].map(format.bytes), ["0 kB", "1 kB", "2 kB", "2.5 MB"]);
+  assert.deepEqual([0, 1, 1025, 2.5 * 2 ** 20, 2 ** 30].map(format.bytes), [
+    "0 kB",
+    "1 kB",
+    "2 kB",
+    "2.5 MB",
+    "1.0 GB",
+  ]);
 });
 
 test("a date is the viewer's, however the time is given", () => {

@@ -1,7 +1,10 @@
 package browser
 
 import (
+	"compress/gzip"
 	"fmt"
+	"io"
+	"strings"
 	"testing"
 	"time"
 
@@ -106,4 +109,31 @@ func TestAPersonalArchiveGoesToAnotherServer(t *testing.T) {
 	p.see("dialog", "It brought 1 device")
 	p.checkAccess("an imported archive")
 	p.see("#device-list", "1 position")
+}
+
+func TestAPausedImportSaysWhyAndAnAdministratorCancelsIt(t *testing.T) {
+	s := serveAccounts(t, testbed.Options{Config: "[history]\nquota = \"1MB\"\n"}, "ben")
+	// The file fits the quota, and its positions do not.
+	var card strings.Builder
+	packer := gzip.NewWriter(&card)
+	io.WriteString(packer, header+drive(noon, 0, 50_000))
+	packer.Close()
+	s.OK("POST", "/api/v1/imports?device=car&name=diary.csv.gz", card.String(), as("ben")...)
+
+	ben := openAs(t, s.URL+"/settings#data", "ben")
+	ben.see("#storage", "of 1.0 MB used")
+	ben.see("#storage", "Your quota is used up")
+	ben.gone("#import-queue", "")
+	ben.checkAccess("a quota that is used up")
+	ben.visit(s.URL + "/import")
+	ben.see("#past-list", "The account has used up its storage quota")
+
+	ada := openAs(t, s.URL+"/settings#data", "ada")
+	ada.see("#import-queue", "Paused")
+	ada.gone("main", "diary")
+	ada.checkAccess("the import queue")
+	ada.click("#import-queue button", "Cancel")
+	ada.click("dialog button", "Remove the import")
+	ada.gone("#import-queue", "")
+	ben.gone("#past", "")
 }

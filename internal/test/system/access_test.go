@@ -96,6 +96,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		fragment("move-import?id=1", "303 403 404 404 404 200", "", "diary.csv"), fragment("reach", pages, "", ""),
 		fragment("unclaimed", adminPages, "", ""), fragment("adoption", adminPages, "", ""),
 		fragment("add-account", adminPages, "", ""), fragment("remove-account?name=olga", adminPages, "", ""),
+		fragment("disk", pages, "", ""), fragment("storage", pages, "", ""), fragment("import-queue", adminPages, "", ""),
 		fragment("rejected", pages, "", ""), fragment("feeds", pages, "", ""), fragment("filters", pages, "", ""),
 		fragment("operators", pages, "", ""), fragment("station-files", pages, "", ""),
 		fragment("accounts", adminPages, "", ""), fragment("alerts", adminPages, "", ""), fragment("mqtt", adminPages, "", ""),
