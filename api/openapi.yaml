@@ -1579,17 +1579,18 @@ components:
         device: {type: string, description: Empty for all of the user's}
 
     # Spots
-    Band: {type: string, enum: [2200m, 630m, 160m, 80m, 60m, 40m, 30m, 20m, 17m, 15m, 12m, 10m, 6m, 4m, 2m, 1.25m, 70cm, 33cm, 23cm, 13cm, 3cm]}
-    Mode: {type: string, enum: [CW, RTTY, FT8, FT4, PSK31, PSK63, PSK125, UNKNOWN]}
-    SpotType: {type: string, enum: [CQ, DX, BEACON, NCDXF_BEACON, OTHER]}
+    Band: {type: string, enum: [2200m, 630m, 560m, 160m, 80m, 60m, 40m, 30m, 20m, 17m, 15m, 12m, 10m, 8m, 6m, 5m, 4m, 2m, 1.25m, 70cm, 33cm, 23cm, 13cm,
+      9cm, 6cm, 3cm, 1.25cm, 6mm, 4mm, 2.5mm, 2mm, 1mm]}
+    Mode: {type: string, maxLength: 16, example: FT8, description: "In upper case, such as CW, SSB or WSPR, or UNKNOWN"}
+    SpotType: {type: string, enum: [CQ, DX, BEACON, NCDXF_BEACON, OTHER, CONTACT]}
     PlaceSource: {type: string, enum: [track, skimmers, grid, home, prefix]}
     Spot:
       type: object
       additionalProperties: false
-      required: [spotter, frequency_khz, dx_call, mode, spot_type, time, at]
+      required: [spotter, dx_call, mode, spot_type, time, at]
       properties:
         spotter: {type: string}
-        frequency_khz: {type: number}
+        frequency_khz: {type: number, description: Always there from the RBN and the clusters}
         dx_call: {type: string}
         mode: {$ref: "#/components/schemas/Mode"}
         snr_db: {type: integer}
@@ -1602,6 +1603,10 @@ components:
         grid: {type: string}
         spotter_grid: {type: string}
         comment: {type: string}
+        park: {type: string, example: US-0817}
+        park_name: {type: string}
+        source: {$ref: "#/components/schemas/SpotSource"}
+    SpotSource: {type: string, enum: [telnet, archive, pskreporter, aprs, pota, wsjtx, adif], description: Spots of wsjtx and adif are private}
     Place:
       type: object
       nullable: true
@@ -1716,6 +1721,9 @@ components:
         bands: {type: array, items: {type: string}, description: In any case}
         modes: {type: array, items: {$ref: "#/components/schemas/Mode"}}
         spot_types: {type: array, items: {$ref: "#/components/schemas/SpotType"}}
+        sources: {type: array, items: {$ref: "#/components/schemas/SpotSource"}, description: "Without it, telnet and archive"}
+        countries: {type: array, items: {type: string}, description: "Of the spotted station, as the country file names them"}
+        continents: {type: array, items: {type: string, enum: [AF, AN, AS, EU, NA, OC, SA]}}
         min_snr: {type: integer}
         max_snr: {type: integer}
         min_wpm: {type: integer}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/heard"
@@ -12,6 +13,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
 // HeardRoutes serve the join of spots and tracks, the callsign links and the station files.
@@ -36,9 +38,24 @@ func HeardRoutes(service *heard.Service) []httpx.Route {
 
 type heardHandler struct{ *heard.Service }
 
+// listed returns the items of a parameter that takes a list with commas, and may be repeated.
+func listed(r *http.Request, key string) []string {
+	return strings.FieldsFunc(strings.Join(r.URL.Query()[key], ","), func(r rune) bool { return r == ',' || r == ' ' })
+}
+
 func readQuery(r *http.Request) (q heard.Query, err error) {
 	query := r.URL.Query()
-	q.Call, q.CanRead = strings.TrimSpace(query.Get("call")), auth.From(r.Context()).CanRead
+	viewer := auth.From(r.Context())
+	q = heard.Query{Call: strings.TrimSpace(query.Get("call")), CanRead: viewer.CanRead, Owns: viewer.Owns}
+	for _, mode := range listed(r, "mode") {
+		q.Modes = append(q.Modes, spot.ParseMode(mode))
+	}
+	for _, source := range listed(r, "source") {
+		if !slices.Contains(spot.Sources, spot.Source(source)) {
+			return q, fault.New(fault.Invalid, "source is %.40q; it must be one of %v", source, spot.Sources)
+		}
+		q.Sources = append(q.Sources, spot.Source(source))
+	}
 	switch byDevice := query.Get("device") != ""; {
 	case byDevice == (q.Call != ""):
 		err = fault.New(fault.Invalid, "give either call, or user and device")

@@ -30,13 +30,17 @@ var formats = map[string]format{
 var columns = []string{
 	"id", "at", "dx_call", "spotter", "frequency_khz", "band", "mode", "spot_type", "snr_db", "wpm", "baud",
 	"from_lat", "from_lon", "from_grid", "from_source", "from_rough", "to_lat", "to_lon", "to_grid", "to_source", "to_rough",
-	"distance_km", "bearing_deg", "comment",
+	"distance_km", "bearing_deg", "comment", "source", "park",
 }
 
 // cells returns a value for each of the columns; nil is unknown.
 func cells(r *heard.Report) []any {
 	s := &r.Spot
-	values := []any{r.ID, s.At.Format(time.RFC3339), s.DXCall, s.Spotter, s.FrequencyKHz, s.Band(), string(s.Mode), string(s.Type)}
+	var khz any
+	if s.FrequencyKHz > 0 {
+		khz = s.FrequencyKHz
+	}
+	values := []any{r.ID, s.At.Format(time.RFC3339), s.DXCall, s.Spotter, khz, s.Band(), string(s.Mode), string(s.Type)}
 	for _, reading := range []spot.Reading{s.SNR, s.WPM, s.Baud} {
 		if reading.Known {
 			values = append(values, reading.Value)
@@ -52,9 +56,11 @@ func cells(r *heard.Report) []any {
 		}
 	}
 	if r.Kilometers == nil {
-		return append(values, nil, nil, s.Comment)
+		values = append(values, nil, nil)
+	} else {
+		values = append(values, *r.Kilometers, *r.Bearing)
 	}
-	return append(values, *r.Kilometers, *r.Bearing, s.Comment)
+	return append(values, s.Comment, string(s.Source), s.Park)
 }
 
 func feature(r *heard.Report) ([]byte, error) {

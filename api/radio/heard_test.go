@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -107,7 +108,7 @@ func TestATrackStaysPrivateOnEveryWayOut(t *testing.T) {
 	s.want("bo GET heard/places?user=ada&device=car", "", 200, "JN47ac")
 
 	rows, err := csv.NewReader(strings.NewReader(s.want("ada GET heard?call=K1ZZQ&format=csv", "", 200, ""))).ReadAll()
-	if err != nil || len(rows) != 2 || rows[1][len(rows[1])-1] != "'=1+1;'@x" {
+	if err != nil || len(rows) != 2 || rows[1][slices.Index(rows[0], "comment")] != "'=1+1;'@x" {
 		t.Errorf("%q, %v", rows, err)
 	}
 }

@@ -3,7 +3,6 @@ package radio
 import (
 	"math"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -85,7 +84,7 @@ func (h handler) stations(w http.ResponseWriter, r *http.Request) (err error) {
 	if q.Near == nil && (near != "" || query.Get("km") != "") {
 		return fault.New(fault.Invalid, "near is %.40q; it must be a grid square such as FN42", near)
 	}
-	if q.Band != "" && !slices.ContainsFunc(spot.Bands(), func(b spot.Band) bool { return b.Name == q.Band }) {
+	if q.Band != "" && spot.ParseBand(q.Band) != q.Band {
 		return fault.New(fault.Invalid, "band is %.40q; it must be a band such as 20m or 70cm", q.Band)
 	}
 	q.Query, err = byCall(r)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
@@ -49,7 +48,7 @@ func (h heardHandler) importArchive(w http.ResponseWriter, r *http.Request) erro
 		return err
 	}
 	v, query, all := auth.From(r.Context()), r.URL.Query(), httpx.Flag(r, "all")
-	calls := strings.FieldsFunc(strings.Join(query["calls"], ","), func(r rune) bool { return r == ',' || r == ' ' })
+	calls := listed(r, "calls")
 	linked := atlas.Calls(func(o stations.Operator) bool { return v.Admin || v.Owns(o.User) })
 	if !v.Admin && (all || slices.ContainsFunc(calls, func(call string) bool { return !slices.Contains(linked, callsign.Base(call)) })) {
 		return fault.New(fault.Forbidden, "only an administrator may import the spots of calls that are not linked to you")

@@ -15,6 +15,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
 	"github.com/wavetrail/wavetrail/internal/tracks/share"
 	"github.com/wavetrail/wavetrail/storage/accounts"
+	"github.com/wavetrail/wavetrail/storage/spotstore"
 
 	"github.com/wavetrail/wavetrail/internal/config"
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
@@ -116,7 +117,7 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	a.links = share.Service{DB: a.db, Timeline: a.timeline}
 	a.devices = &devices.Service{
 		Files: a.files, Derived: a.timeline.Derived(), Links: a.links,
-		Followers: []storage.Follower{accounts.Follow, share.Follow, stations.Follow, owntracks.Follow, imports.Follow, ingest.Follow},
+		Followers: []storage.Follower{accounts.Follow, share.Follow, stations.Follow, spotstore.Follow, owntracks.Follow, imports.Follow, ingest.Follow},
 	}
 	a.imports = imports.New(a.devices, env.log)
 	a.imports.Quota = a.config.History.Quota

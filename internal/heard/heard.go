@@ -6,10 +6,12 @@ import (
 	"context"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/paulmach/orb/geo"
 
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
 	"github.com/wavetrail/wavetrail/internal/tracks/towns"
@@ -32,6 +34,18 @@ type Query struct {
 	Range        storage.Range
 	// CanRead says whose tracks may place a report.
 	CanRead func(user, device string) bool
+	// Owns says whose private reports are included. Those of others are
+	// included only if a track of their owner that CanRead allows places them.
+	Owns func(user string) bool
+	// Sources and Modes narrow the reports, unless they are empty.
+	Sources []spot.Source
+	Modes   []spot.Mode
+}
+
+func (q *Query) takes(r *Report) bool {
+	s := &r.Spot
+	visible := s.Owner == "" || q.Owns(s.Owner) || r.From != nil && r.From.User == s.Owner
+	return visible && (len(q.Sources) == 0 || slices.Contains(q.Sources, s.Source)) && (len(q.Modes) == 0 || slices.Contains(q.Modes, s.Mode))
 }
 
 // Report is a spot with both its ends.
@@ -70,7 +84,7 @@ func (s *Service) each(ctx context.Context, q Query, yield func(*Report) bool) e
 	if err != nil {
 		return err
 	}
-	for page, err := range spotstore.New(s.DB).Oldest(ctx, spotstore.Query{Calls: calls, From: q.Range.From, To: q.Range.To}) {
+	for page, err := range spotstore.New(s.DB).Oldest(ctx, spotstore.Query{Calls: calls, Private: true, From: q.Range.From, To: q.Range.To}) {
 		if err != nil {
 			return err
 		}
@@ -86,7 +100,8 @@ func (s *Service) each(ctx context.Context, q Query, yield func(*Report) bool) e
 			}
 		}
 		for i := range reports {
-			if reports[i].complete(atlas); !yield(&reports[i]) {
+			reports[i].complete(atlas)
+			if q.takes(&reports[i]) && !yield(&reports[i]) {
 				return nil
 			}
 		}

@@ -1,18 +1,16 @@
 package spotstore
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
-	"fmt"
-	"hash/fnv"
-	"maps"
-	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
 
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/storage"
@@ -22,39 +20,22 @@ const (
 	pageRows  = 1000
 	pruneRows = 2000
 
-	spotColumns = "id,at_ms,spotter,dx_call,frequency_khz,mode,spot_type,snr_db,wpm,baud,grid,spotter_grid,comment"
+	spotColumns = "id,at_ms,spotter,dx_call,frequency_khz,mode,spot_type,snr_db,wpm,baud,grid,spotter_grid,comment," +
+		"source,stated_band,park,park_name,owner"
 )
 
-var insertColumns = strings.Split(spotColumns+",base_call,received_ms,keep,minute,fingerprint", ",")
-
-// identify gives every copy of one report the same key. It leaves out what a
-// relay, a cluster and the daily archive spell differently: the seconds, the
-// skimmer's -#, tens of hertz, the mode and the words after a skimmer's report.
-func identify(s *spot.Spot) (minute, fingerprint int64) {
-	minute = s.At.Unix() / 60
-	comment := s.Comment
-	if s.SNR.Known {
-		comment = ""
-	}
-	h := fnv.New64a()
-	fmt.Fprintln(h, minute, strings.TrimSuffix(s.Spotter, "-#"), s.DXCall, int64(math.Round(s.FrequencyKHz*10)), s.SNR.Known, s.SNR.Value, comment)
-	return minute, int64(h.Sum64())
-}
+var insertColumns = strings.Split(spotColumns+",base_call,received_ms,keep,imported,minute,fingerprint", ",")
 
 // insert stores the spots that are new, and returns the id of every one and whether it was.
-func insert(ctx context.Context, tx *storage.Tx, batch []Arrival) (ids []int64, fresh []bool, err error) {
+func insert(ctx context.Context, tx *storage.Tx, batch []Arrival, imported bool) (ids []int64, fresh []bool, err error) {
 	if len(batch) == 0 {
 		return nil, nil, nil
 	}
-	minutes, prints := make([]int64, len(batch)), make([]int64, len(batch))
+	keys := make([][]key, len(batch))
 	for i := range batch {
-		minutes[i], prints[i] = identify(&batch[i].Spot)
+		keys[i] = keysOf(&batch[i].Spot)
 	}
-	known := map[int64]int64{}
-	var fingerprint, id int64
-	err = eachRow(ctx, tx, `SELECT fingerprint, id FROM spots WHERE minute IN (?) AND fingerprint IN (?)`,
-		[]any{bun.List(slices.Compact(slices.Sorted(slices.Values(minutes)))), bun.List(prints)},
-		[]any{&fingerprint, &id}, func() { known[fingerprint] = id })
+	known, err := findStored(ctx, tx, slices.Concat(keys...))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -64,35 +45,46 @@ func insert(ctx context.Context, tx *storage.Tx, batch []Arrival) (ids []int64, 
 	}
 	ids = make([]int64, len(batch))
 	fresh = make([]bool, len(batch))
-	keepNow := map[int64]bool{}
+	var keepNow []int64
 	values := make([]any, 0, len(batch)*len(insertColumns))
 	for i, a := range batch {
-		ids[i] = known[prints[i]]
+		s, own := &a.Spot, keys[i][0]
+		if s.Source.Private() && s.Owner == "" {
+			return nil, nil, fault.New(fault.Invalid, "a spot from %s needs an owner", s.Source)
+		}
+		for _, k := range keys[i] {
+			ids[i] = cmp.Or(ids[i], known[k])
+		}
 		if ids[i] != 0 {
 			if a.Keep {
-				keepNow[ids[i]] = true
+				keepNow = append(keepNow, ids[i])
 			}
 			continue
 		}
 		ids[i] = next
 		fresh[i] = true
-		known[prints[i]] = next
+		known[own] = next
 		next++
-		s, keep := &a.Spot, int64(0)
-		if a.Keep {
-			keep = 1
-		}
 		values = append(values, ids[i], s.At.UnixMilli(), s.Spotter, s.DXCall, s.FrequencyKHz, string(s.Mode), string(s.Type),
 			nullable(s.SNR), nullable(s.WPM), nullable(s.Baud), s.Grid, s.SpotterGrid, s.Comment,
-			callsign.Base(s.DXCall), a.Received.UnixMilli(), keep, minutes[i], prints[i])
+			string(s.Source), s.StatedBand, s.Park, s.ParkName, s.Owner,
+			callsign.Base(s.DXCall), a.Received.UnixMilli(), flag(a.Keep), flag(imported), own.minute, own.fingerprint)
 	}
 	if err := tx.InsertRows(ctx, "spots", insertColumns, values); err != nil {
 		return nil, nil, err
 	}
 	if len(keepNow) > 0 {
-		_, err = tx.ExecContext(ctx, `UPDATE spots SET keep = 1 WHERE id IN (?)`, bun.List(slices.Collect(maps.Keys(keepNow))))
+		// A spot that has also come from a feed outlives the undoing of its imports.
+		_, err = tx.ExecContext(ctx, `UPDATE spots SET keep = 1, imported = imported * ? WHERE id IN (?)`, flag(imported), bun.List(keepNow))
 	}
 	return ids, fresh, err
+}
+
+func flag(set bool) int64 {
+	if set {
+		return 1
+	}
+	return 0
 }
 
 func nullable(r spot.Reading) any {

@@ -23,6 +23,7 @@ type Stored struct {
 type Query struct {
 	Calls    []string // base calls of the spotted station; none for all
 	Prefix   string   // of its call or its base call, in upper case
+	Private  bool     // includes private spots, whose Owner the caller must then check
 	From, To int64    // Unix ms, To exclusive
 }
 
@@ -49,6 +50,9 @@ func (s *Store) Oldest(ctx context.Context, q Query) iter.Seq2[[]Stored, error] 
 
 // pages walks from the time at towards the time end.
 func (s *Store) pages(ctx context.Context, q Query, walk string, end, at int64) iter.Seq2[[]Stored, error] {
+	if !q.Private {
+		walk = `owner = '' AND ` + walk
+	}
 	if len(q.Calls) > 0 {
 		walk = `base_call IN (?4) AND ` + walk
 	}
@@ -60,7 +64,10 @@ func (s *Store) pages(ctx context.Context, q Query, walk string, end, at int64) 
 		var row Stored
 		var snr, wpm, baud sql.NullInt64
 		at, r := at, &row.Spot
-		dest := []any{&row.ID, &at, &r.Spotter, &r.DXCall, &r.FrequencyKHz, &r.Mode, &r.Type, &snr, &wpm, &baud, &r.Grid, &r.SpotterGrid, &r.Comment}
+		dest := []any{
+			&row.ID, &at, &r.Spotter, &r.DXCall, &r.FrequencyKHz, &r.Mode, &r.Type, &snr, &wpm, &baud, &r.Grid, &r.SpotterGrid, &r.Comment,
+			&r.Source, &r.StatedBand, &r.Park, &r.ParkName, &r.Owner,
+		}
 		for page := make([]Stored, 0, pageRows); ; page = page[:0] {
 			err := eachRow(ctx, s.db.Read(), query, []any{end, at, row.ID, pageRows, bun.List(q.Calls), q.Prefix, len(q.Prefix)}, dest, func() {
 				r.At = time.UnixMilli(at).UTC()
@@ -80,7 +87,7 @@ func (s *Store) pages(ctx context.Context, q Query, walk string, end, at int64) 
 	}
 }
 
-// CountByBand counts the spots in steps of time. The result is indexed as
+// CountByBand counts the public spots in steps of time. The result is indexed as
 // spot.Bands, and is nil for a band without spots.
 func (s *Store) CountByBand(ctx context.Context, from time.Time, step time.Duration, steps int) ([][]int64, error) {
 	bands := spot.Bands()
@@ -92,7 +99,7 @@ func (s *Store) CountByBand(ctx context.Context, from time.Time, step time.Durat
 	var band, slot int
 	var count int64
 	return counts, eachRow(ctx, s.db.Read(),
-		`SELECT CASE`+cases.String()+` ELSE -1 END, (at_ms - ?0) / ?1, COUNT(*) FROM spots WHERE at_ms >= ?0 AND at_ms < ?2 GROUP BY 1, 2`,
+		`SELECT CASE`+cases.String()+` ELSE -1 END, (at_ms - ?0) / ?1, COUNT(*) FROM spots WHERE owner = '' AND at_ms >= ?0 AND at_ms < ?2 GROUP BY 1, 2`,
 		[]any{from.UnixMilli(), step.Milliseconds(), from.Add(time.Duration(steps) * step).UnixMilli()},
 		[]any{&band, &slot, &count}, func() {
 			if band < 0 {

@@ -17,6 +17,9 @@ import (
 // Scope puts all changes to spots, and to what is queued with them, in one order.
 const Scope = deliveries.Scope
 
+// Changed is the event for spots that came or went without an event each.
+const Changed = "spots.imported"
+
 // Store is the spot tables of a database.
 type Store struct {
 	db *storage.DB
@@ -46,14 +49,14 @@ type Arrival struct {
 
 // Append stores, queues and announces a batch in one commit. A repeat is
 // stored once, but is queued and announced again under the same id: queues and
-// sockets carry all that the feeds sent.
+// sockets carry all that the feeds sent. Past and private spots are only stored.
 func (s *Store) Append(ctx context.Context, layout Layout, batch []Arrival) error {
 	records := make([][]byte, len(batch))
 	for i := range batch {
 		records[i] = batch[i].Spot.AppendJSON(make([]byte, 0, 256))
 	}
 	return s.db.Write(ctx, Scope, func(ctx context.Context, tx *storage.Tx) error {
-		ids, fresh, err := insert(ctx, tx, batch)
+		ids, fresh, err := insert(ctx, tx, batch, false)
 		if err != nil {
 			return err
 		}
@@ -61,14 +64,22 @@ func (s *Store) Append(ctx context.Context, layout Layout, batch []Arrival) erro
 			return err
 		}
 		var news []Announced
+		unannounced := false
 		for i := range batch {
 			a := &batch[i]
+			if a.Spot.Past || a.Spot.Owner != "" {
+				unannounced = unannounced || fresh[i]
+				continue
+			}
 			names, _ := json.Marshal(append([]string{}, a.Filters...)) // strings always marshal
 			data := fmt.Appendf(nil, `{"id":%d,"spot":%s,"filters":%s,"from":%s,"to":%s}`, ids[i], records[i], names, orNull(a.From), orNull(a.To))
 			tx.Emit(storage.Event{Kind: "spot", Topics: a.Filters, Data: data})
 			if fresh[i] {
 				news = append(news, Announced{a, data})
 			}
+		}
+		if unannounced {
+			tx.Emit(storage.Event{Kind: Changed, Data: []byte(`{}`)})
 		}
 		if s.Forward != nil {
 			if err := s.Forward(ctx, tx, news); err != nil {
@@ -95,7 +106,7 @@ func (s *Store) Import(ctx context.Context, past []spot.Spot) (added int, err er
 	}
 	var fresh []bool
 	err = s.db.WriteBulk(ctx, Scope, func(ctx context.Context, tx *storage.Tx) (err error) {
-		_, fresh, err = insert(ctx, tx, batch)
+		_, fresh, err = insert(ctx, tx, batch, true)
 		return err
 	})
 	for _, isNew := range fresh {

@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-var continents = []string{"AF", "AN", "AS", "EU", "NA", "OC", "SA"}
+// Continents lists the continents as country files abbreviate them.
+var Continents = []string{"AF", "AN", "AS", "EU", "NA", "OC", "SA"}
 
 // ParseCountries reads cty.dat or cty_wt_mod.dat. Each country is a line of
 // eight fields that end in colons, then its prefixes up to a semicolon.
@@ -61,11 +62,11 @@ func parseCountry(line string) (c *Country, partOfAnother bool, err error) {
 }
 
 func (c *Country) setContinent(text string) error {
-	i := slices.Index(continents, strings.TrimSpace(text))
+	i := slices.Index(Continents, strings.TrimSpace(text))
 	if i < 0 {
 		return fmt.Errorf("%.20q is not a continent", text)
 	}
-	c.Continent = continents[i]
+	c.Continent = Continents[i]
 	return nil
 }
 

@@ -91,7 +91,7 @@ func (s *Service) compile(filters []Filter) *filterSet {
 		}
 		hidden := set.find(f.Name) >= 0
 		set.filters = append(set.filters, f)
-		set.compiled = append(set.compiled, spot.Compile(f.FilterSpec, list.calls))
+		set.compiled = append(set.compiled, spot.Compile(f.FilterSpec, list.calls, s.options.Stations.CountryOf))
 		set.hidden = append(set.hidden, hidden)
 		if queues := s.options.Queues; queues != nil {
 			limit := spotstore.QueueLimit{Name: f.Name, MaxKept: *cmp.Or(f.MaxKeptEntries, &queues.DefaultMaxKept)}
@@ -112,6 +112,9 @@ func (set *filterSet) find(name string) int {
 // match returns the names of the filters that s passes, and the queues it enters.
 func (set *filterSet) match(s *spot.Spot) (names []string, queues []int) {
 	names = []string{}
+	if s.Past {
+		return names, nil
+	}
 	for i, filter := range set.compiled {
 		if !filter.Match(s) {
 			continue

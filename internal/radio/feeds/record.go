@@ -1,6 +1,7 @@
 package feeds
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -27,7 +28,7 @@ const (
 
 // accept counts a spot and queues it for record.
 func (s *Service) accept(feedName string, heard spot.Spot) {
-	if s.options.CWOnly && heard.Mode != spot.CW {
+	if s.options.CWOnly && heard.Source.Cluster() && heard.Mode != spot.CW {
 		return
 	}
 	s.stats.countSpot(&heard)
@@ -67,6 +68,11 @@ func (s *Service) record(ctx context.Context) {
 			a := &batch[i]
 			a.Filters, a.Queues = set.match(&a.Spot)
 			a.Keep = atlas.Linked(a.Spot.DXCall)
+			if a.Spot.Source.Private() {
+				a.Spot.Owner = cmp.Or(a.Spot.Owner, atlas.Owner(a.Spot.DXCall))
+				a.Keep = true
+				continue
+			}
 			a.From, _ = json.Marshal(atlas.Sender(&a.Spot)) // places are finite, so they always marshal
 			a.To, _ = json.Marshal(atlas.Receiver(&a.Spot))
 			if s.options.Verbose != nil && (len(a.Filters) > 0 || len(set.filters) == 0) {

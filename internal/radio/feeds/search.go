@@ -55,7 +55,7 @@ func (s *Service) Recent(ctx context.Context, q spotstore.Query, filter string, 
 // compiledFilter returns a filter and the set that has it. The empty name gives a filter that passes every spot.
 func (s *Service) compiledFilter(ctx context.Context, filter string) (*filterSet, *spot.Filter, error) {
 	if filter == "" {
-		return s.filters.Load(), spot.Compile(spot.FilterSpec{}, nil), nil
+		return s.filters.Load(), spot.Compile(spot.FilterSpec{Sources: spot.PublicSources}, nil, nil), nil
 	}
 	set, err := s.setWith(ctx, filter)
 	if err != nil {
@@ -83,7 +83,7 @@ func (s *Service) Preview(ctx context.Context, spec spot.FilterSpec) (Preview, e
 	if spec.PoloNotesURL != "" && listed == nil {
 		preview.Note = "The list of calls is fetched once the filter is saved; until then nothing matches."
 	}
-	filter := spot.Compile(spec, listed)
+	filter := spot.Compile(spec, listed, s.options.Stations.CountryOf)
 	for stored, err := range s.store.Newest(ctx, spotstore.Query{To: math.MaxInt64}) {
 		if err != nil {
 			return Preview{}, err

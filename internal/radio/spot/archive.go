@@ -161,6 +161,7 @@ func (l *archiveLayout) read(cells []string, ended bool) (s Spot, err error) {
 	if !ok {
 		return s, fmt.Errorf("the speed %.40q is not a whole number", cell(l.speed))
 	}
+	s.Source = Archive
 	s.Type, s.Mode = OtherType, modeOf(cell(l.mode))
 	s.readType(nextWord(cell(l.kind)))
 	switch {

@@ -14,18 +14,25 @@ type CallSet map[string]struct{}
 type Filter struct {
 	spec        FilterSpec
 	dx, spotter *callMatcher // nil takes any call
-	bands       [len(bands)]bool
+	bands       []string     // in their usual spelling
+	countryOf   CountryOf
 }
 
+// CountryOf returns where a call operates from, or nil if that is unknown.
+type CountryOf func(call string) *callsign.Country
+
 // Compile prepares a valid spec. listed is the content of its PoloNotesURL,
-// which is nil, and matches nothing, until that has been fetched.
-func Compile(spec FilterSpec, listed CallSet) *Filter {
-	f := &Filter{spec: spec, dx: compilePatterns(spec.DXCall), spotter: compilePatterns(spec.Spotter)}
+// which is nil, and matches nothing, until that has been fetched. countryOf is
+// called only if the spec names countries or continents.
+func Compile(spec FilterSpec, listed CallSet, countryOf CountryOf) *Filter {
+	f := &Filter{spec: spec, dx: compilePatterns(spec.DXCall), spotter: compilePatterns(spec.Spotter), countryOf: countryOf}
 	if spec.PoloNotesURL != "" {
 		f.dx = &callMatcher{whole: listed}
 	}
-	for i, band := range bands {
-		f.bands[i] = slices.ContainsFunc(spec.Bands, func(name string) bool { return strings.EqualFold(name, band.Name) })
+	for _, name := range spec.Bands {
+		if band := ParseBand(name); band != "" {
+			f.bands = append(f.bands, band)
+		}
 	}
 	return f
 }
@@ -34,15 +41,23 @@ func Compile(spec FilterSpec, listed CallSet) *Filter {
 // spot lacks is not met.
 func (f *Filter) Match(s *Spot) bool {
 	spec := &f.spec
-	if spec.Bands != nil {
-		if i := bandIndex(s.FrequencyKHz); i < 0 || !f.bands[i] {
-			return false
-		}
-	}
-	return (spec.Modes == nil || slices.Contains(spec.Modes, s.Mode)) &&
+	return (spec.Sources == nil && s.Source.Cluster() || slices.Contains(spec.Sources, s.Source)) &&
+		(spec.Bands == nil || slices.Contains(f.bands, s.Band())) &&
+		(spec.Modes == nil || slices.Contains(spec.Modes, s.Mode)) &&
 		(spec.SpotTypes == nil || slices.Contains(spec.SpotTypes, s.Type)) &&
 		s.SNR.within(spec.MinSNR, spec.MaxSNR) && s.WPM.within(spec.MinWPM, spec.MaxWPM) &&
-		f.matchCall(f.dx, s.DXCall) && f.matchCall(f.spotter, s.Spotter)
+		f.matchCall(f.dx, s.DXCall) && f.matchCall(f.spotter, s.Spotter) && f.matchCountry(s.DXCall)
+}
+
+func (f *Filter) matchCountry(call string) bool {
+	countries, continents := f.spec.Countries, f.spec.Continents
+	if countries == nil && continents == nil {
+		return true
+	}
+	country := f.countryOf(call)
+	return country != nil &&
+		(countries == nil || slices.ContainsFunc(countries, func(name string) bool { return strings.EqualFold(name, country.Name) })) &&
+		(continents == nil || slices.Contains(continents, country.Continent))
 }
 
 func (f *Filter) matchCall(m *callMatcher, call string) bool {

@@ -45,7 +45,7 @@ func TestFilterMatch(t *testing.T) {
 		}
 		got := ""
 		for i := range spots {
-			if Compile(spec, CallSet{"DL9ZZQ": {}}).Match(&spots[i]) {
+			if Compile(spec, CallSet{"DL9ZZQ": {}}, nil).Match(&spots[i]) {
 				got += string(rune('a' + i))
 			}
 		}
@@ -53,7 +53,7 @@ func TestFilterMatch(t *testing.T) {
 			t.Errorf("%s matches %q, want %q", text, got, want)
 		}
 	}
-	if Compile(FilterSpec{PoloNotesURL: "https://calls.test/"}, nil).Match(&spots[0]) {
+	if Compile(FilterSpec{PoloNotesURL: "https://calls.test/"}, nil, nil).Match(&spots[0]) {
 		t.Error("a list that is not loaded matched")
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 )
 
 // Limits of one filter.
@@ -27,7 +29,7 @@ const DefaultRefresh = 30 * time.Minute
 // FilterSpec is a filter as a person writes it. Its conditions are ANDed, and
 // one that is absent holds for every spot. An empty list is not the same as
 // none: empty Bands, Modes or SpotTypes match nothing, though empty Patterns
-// match everything.
+// match everything. Without Sources it takes only the RBN and the clusters.
 type FilterSpec struct {
 	Name            string   `toml:"name" json:"name,omitzero"`
 	DXCall          Patterns `toml:"dx_call" json:"dx_call,omitzero"`
@@ -36,6 +38,9 @@ type FilterSpec struct {
 	Bands           []string `toml:"bands" json:"bands,omitzero"`
 	Modes           []Mode   `toml:"modes" json:"modes,omitzero"`
 	SpotTypes       []Type   `toml:"spot_types" json:"spot_types,omitzero"`
+	Sources         []Source `toml:"sources" json:"sources,omitzero"`
+	Countries       []string `toml:"countries" json:"countries,omitzero"`   // of the spotted station, as the country file names them
+	Continents      []string `toml:"continents" json:"continents,omitzero"` // of the spotted station
 	MinSNR          *int     `toml:"min_snr" json:"min_snr,omitzero"`
 	MaxSNR          *int     `toml:"max_snr" json:"max_snr,omitzero"`
 	MinWPM          *int     `toml:"min_wpm" json:"min_wpm,omitzero"`
@@ -88,8 +93,11 @@ func (f FilterSpec) Validate() error {
 		checkList("dx_call", f.DXCall, checkPattern),
 		checkList("spotter", f.Spotter, checkPattern),
 		checkList("bands", f.Bands, func(string) error { return nil }),
-		checkList("modes", f.Modes, oneOf(Modes)),
+		checkList("modes", f.Modes, oneOf(knownModes)),
 		checkList("spot_types", f.SpotTypes, oneOf(Types)),
+		checkList("sources", f.Sources, oneOf(PublicSources)),
+		checkList("countries", f.Countries, func(string) error { return nil }),
+		checkList("continents", f.Continents, oneOf(callsign.Continents)),
 		f.checkCallList(),
 	} {
 		if err != nil {

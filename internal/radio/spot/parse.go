@@ -33,7 +33,7 @@ func Parse(line []byte, arrival time.Time) (Spot, error) {
 	if !ok {
 		return Spot{}, ErrNotSpot
 	}
-	s := Spot{Mode: UnknownMode, Type: OtherType}
+	s := Spot{Mode: UnknownMode, Type: OtherType, Source: Telnet}
 	rest, err := s.readHead(rest)
 	if err != nil {
 		return Spot{}, err
@@ -44,7 +44,7 @@ func Parse(line []byte, arrival time.Time) (Spot, error) {
 	}
 	s.At = nearest(minute, arrival)
 	if word, _ := nextWord(trailer); isGrid(word) {
-		s.SpotterGrid = strings.ToUpper(word)
+		s.SpotterGrid = CleanGrid(word)
 	}
 	s.readBody(body)
 	if s.Comment != "" && holdsSpot(body) {

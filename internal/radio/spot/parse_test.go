@@ -45,12 +45,14 @@ var bodies = map[string]Spot{
 	"FT8  - 5 dB":                  {Mode: FT8, SNR: Known(-5), Type: OtherType},
 	"FT8  -16 dB  928 Hz":          {Mode: FT8, SNR: Known(-16), Type: OtherType, Comment: "928 Hz"},
 	"OTHER 10 dB     12   CQ":      {Mode: UnknownMode, SNR: Known(10), Type: CQ, Comment: "12"},
-	"JT65 -9 dB CQ":                {Mode: UnknownMode, SNR: Known(-9), Type: CQ, Comment: "JT65"},
+	"JT65 -9 dB CQ":                {Mode: "JT65", SNR: Known(-9), Type: CQ},
+	"FT8 -10 dB AA00 CQ":           {Mode: FT8, SNR: Known(-10), Type: CQ},
 }
 
 func TestParseReports(t *testing.T) {
 	for body, want := range bodies {
 		want.Spotter, want.FrequencyKHz, want.DXCall, want.At = "W3ZZQ-#", 7022.2, "SM3ZZQ", noon.Add(-80*time.Second)
+		want.Source = Telnet
 		got := mustParse(t, "DX de W3ZZQ-#:    7022.2  SM3ZZQ         "+body+"  1159Z")
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%s:\n%s", body, diff)
@@ -76,6 +78,7 @@ var layouts = map[string]Spot{
 func TestParseLayouts(t *testing.T) {
 	for line, want := range layouts {
 		want.At = noon.Truncate(time.Minute)
+		want.Source = Telnet
 		if want.Mode == "" {
 			want.Mode, want.Type = UnknownMode, OtherType
 		}
@@ -129,8 +132,8 @@ func TestParseDatesNearestToArrival(t *testing.T) {
 
 func TestRecord(t *testing.T) {
 	for line, want := range map[string]string{
-		"DX de W3ZZQ-#: 14025.0 SM3ZZQ CW 0 dB 26 WPM NCDXF B 0936Z": `{"spotter":"W3ZZQ-#","frequency_khz":14025.0,"dx_call":"SM3ZZQ","mode":"CW","snr_db":0,"wpm":26,"spot_type":"NCDXF_BEACON","time":"09:36:00","at":"2026-03-14T09:36:00Z","band":"20m"}`,
-		`DX de W3ZZQ: 14351.25 SM3ZZQ say "hi" 0936Z FN20`:           `{"spotter":"W3ZZQ","frequency_khz":14351.25,"dx_call":"SM3ZZQ","mode":"UNKNOWN","spot_type":"OTHER","time":"09:36:00","at":"2026-03-14T09:36:00Z","spotter_grid":"FN20","comment":"say \"hi\""}`,
+		"DX de W3ZZQ-#: 14025.0 SM3ZZQ CW 0 dB 26 WPM NCDXF B 0936Z": `{"spotter":"W3ZZQ-#","frequency_khz":14025.0,"dx_call":"SM3ZZQ","mode":"CW","snr_db":0,"wpm":26,"spot_type":"NCDXF_BEACON","time":"09:36:00","at":"2026-03-14T09:36:00Z","band":"20m","source":"telnet"}`,
+		`DX de W3ZZQ: 14351.25 SM3ZZQ say "hi" 0936Z FN20`:           `{"spotter":"W3ZZQ","frequency_khz":14351.25,"dx_call":"SM3ZZQ","mode":"UNKNOWN","spot_type":"OTHER","time":"09:36:00","at":"2026-03-14T09:36:00Z","spotter_grid":"FN20","comment":"say \"hi\"","source":"telnet"}`,
 	} {
 		if got, _ := json.Marshal(mustParse(t, line)); string(got) != want {
 			t.Errorf("got  %s\nwant %s", got, want)
@@ -179,7 +182,7 @@ func parseByRegexp(line []byte, arrival time.Time) (Spot, error) {
 		n, _ := strconv.Atoi(strings.ReplaceAll(text, " ", ""))
 		return n
 	}
-	s := Spot{Spotter: strings.ToUpper(m[1]), DXCall: strings.ToUpper(m[3]), Mode: UnknownMode, Type: OtherType}
+	s := Spot{Spotter: strings.ToUpper(m[1]), DXCall: strings.ToUpper(m[3]), Mode: UnknownMode, Type: OtherType, Source: Telnet}
 	s.FrequencyKHz, _ = strconv.ParseFloat(m[2], 64)
 	s.At = nearest(number(m[5])*60+number(m[6]), arrival)
 	r := reportPattern.FindStringSubmatch(m[4])

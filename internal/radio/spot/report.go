@@ -1,6 +1,10 @@
 package spot
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+)
 
 // readBody reads what stands between the spotted call and the time: a
 // skimmer's report, or a person's comment.
@@ -44,7 +48,7 @@ func (s *Spot) readReport(body string) (comment string) {
 			rest = after
 			continue
 		} else if s.Grid == "" && isGrid(word) {
-			s.Grid = strings.ToUpper(word)
+			s.Grid = CleanGrid(word)
 			continue
 		}
 		if comment != "" {
@@ -62,26 +66,6 @@ func (s *Spot) readReport(body string) (comment string) {
 		}
 	}
 	return comment
-}
-
-func modeOf(word string) Mode {
-	switch strings.ToUpper(word) {
-	case "CW":
-		return CW
-	case "RTTY":
-		return RTTY
-	case "FT8":
-		return FT8
-	case "FT4":
-		return FT4
-	case "PSK31", "BPSK31", "BPSK", "PSK":
-		return PSK31
-	case "PSK63", "BPSK63":
-		return PSK63
-	case "PSK125", "BPSK125":
-		return PSK125
-	}
-	return UnknownMode
 }
 
 // cutSNR reads "24 dB", "39dB", "- 5 DB" and the garbled "7 d dB".
@@ -156,14 +140,22 @@ func is(word, keyword string) bool {
 	return true
 }
 
-// isGrid takes locators of four or six characters, except FT8's sign-off RR73.
+// isGrid takes words shaped like a locator of four or six characters, except FT8's sign-off RR73.
 func isGrid(word string) bool {
 	if len(word) != 4 && len(word) != 6 {
 		return false
 	}
-	letters := func(pair string, last byte) bool {
-		return pair[0]&^0x20-'A' <= last-'A' && pair[1]&^0x20-'A' <= last-'A'
+	_, _, ok := callsign.ParseGrid(word)
+	return ok && !strings.EqualFold(word, "RR73")
+}
+
+// CleanGrid returns a locator of 4 to 10 characters in upper case. It returns ""
+// for other text, and for what programs send when they have no locator.
+func CleanGrid(text string) string {
+	grid := strings.ToUpper(strings.TrimSpace(text))
+	_, _, ok := callsign.ParseGrid(grid)
+	if !ok || grid == "RR73" || grid == "JJ00AA" || strings.HasPrefix(grid, "AA00") {
+		return ""
 	}
-	return letters(word, 'R') && isDigit(word[2]) && isDigit(word[3]) &&
-		(len(word) == 4 || letters(word[4:], 'X')) && !strings.EqualFold(word, "RR73")
+	return grid
 }

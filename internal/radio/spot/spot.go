@@ -1,5 +1,21 @@
 // Package spot holds reports that one station heard another: the record, the
 // parser of feed lines, filters, and the rules of the bounded queues.
+//
+// A source of reports fills in a Spot and hands it on:
+//
+//   - Source names it. That decides which filters take the report, how its
+//     copies are recognised, and whether it is private.
+//   - DXCall is the station that was heard and Spotter the one that heard it,
+//     both in upper case. For a logged contact DXCall is the operator, and Type
+//     is Contact; package adif makes such a spot of a record.
+//   - At is the report's own time, however late it comes. Past marks one that was
+//     fetched afterwards, so that it raises no alert.
+//   - Mode comes from ParseMode, the grids from CleanGrid, and other text from Clean.
+//   - What the source does not know stays zero, but Mode is then UnknownMode and
+//     Type OtherType.
+//
+// A place that came from a track is never put in a public spot. Package heard
+// adds it on reading, for those who may see the track.
 package spot
 
 import (
@@ -10,18 +26,28 @@ import (
 
 // Spot is one report. Its JSON form is the spot record of the API.
 type Spot struct {
-	Spotter      string // as sent, in upper case; a skimmer's ends in -#
-	FrequencyKHz float64
+	Spotter      string  // as sent, in upper case; a skimmer's ends in -#
+	FrequencyKHz float64 // 0 if unknown
+	StatedBand   string  // stands in for an unknown frequency
 	DXCall       string
 	Mode         Mode
 	Type         Type
-	At           time.Time // UTC; feeds give whole minutes
+	At           time.Time // UTC; telnet feeds give whole minutes
 	SNR          Reading   // dB
 	WPM          Reading
 	Baud         Reading
 	Grid         string // the spotted station's
 	SpotterGrid  string
 	Comment      string // valid UTF-8
+	Source       Source
+	Park         string // the reference of the park that the spotted station is in, such as US-0817
+	ParkName     string
+
+	// Owner is the user that a report of a private Source belongs to. A feed may
+	// leave it empty, which means the user that DXCall is linked to.
+	Owner string
+	// Past marks history that a feed fetched. It is stored, but enters no queue and raises no alert.
+	Past bool
 }
 
 // Reading is a number that a report may lack. The zero value is unknown.
@@ -33,24 +59,6 @@ type Reading struct {
 // Known returns a Reading of value.
 func Known(value int) Reading { return Reading{value, true} }
 
-// Mode is how the spotted station was transmitting.
-type Mode string
-
-// The modes. Spots typed by people have UnknownMode.
-const (
-	CW          Mode = "CW"
-	RTTY        Mode = "RTTY"
-	FT8         Mode = "FT8"
-	FT4         Mode = "FT4"
-	PSK31       Mode = "PSK31"
-	PSK63       Mode = "PSK63"
-	PSK125      Mode = "PSK125"
-	UnknownMode Mode = "UNKNOWN"
-)
-
-// Modes lists every Mode.
-var Modes = []Mode{CW, RTTY, FT8, FT4, PSK31, PSK63, PSK125, UnknownMode}
-
 // Type is what the spotted station was doing.
 type Type string
 
@@ -61,9 +69,10 @@ const (
 	Beacon      Type = "BEACON"
 	NCDXFBeacon Type = "NCDXF_BEACON"
 	OtherType   Type = "OTHER"
+	Contact     Type = "CONTACT" // from a log, and so in no filter
 )
 
-// Types lists every Type.
+// Types lists the types that a filter can ask for.
 var Types = []Type{CQ, DX, Beacon, NCDXFBeacon, OtherType}
 
 // Label returns the type as feeds and metrics spell it.
@@ -77,7 +86,9 @@ func (t Type) Label() string {
 // AppendJSON appends the spot's record. Its length is the spot's size in a queue.
 func (s Spot) AppendJSON(b []byte) []byte {
 	b = appendText(b, `{"spotter":`, s.Spotter)
-	b = s.appendFrequency(append(b, `,"frequency_khz":`...))
+	if s.FrequencyKHz > 0 {
+		b = s.appendFrequency(append(b, `,"frequency_khz":`...))
+	}
 	b = appendText(b, `,"dx_call":`, s.DXCall)
 	b = appendText(b, `,"mode":`, string(s.Mode))
 	b = appendReading(b, `,"snr_db":`, s.SNR)
@@ -89,6 +100,7 @@ func (s Spot) AppendJSON(b []byte) []byte {
 	b = append(b, '"')
 	for _, field := range [...]struct{ key, text string }{
 		{`,"band":`, s.Band()}, {`,"grid":`, s.Grid}, {`,"spotter_grid":`, s.SpotterGrid}, {`,"comment":`, s.Comment},
+		{`,"park":`, s.Park}, {`,"park_name":`, s.ParkName}, {`,"source":`, string(s.Source)},
 	} {
 		if field.text != "" {
 			b = appendText(b, field.key, field.text)

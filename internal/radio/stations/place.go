@@ -1,11 +1,13 @@
 package stations
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/geo"
 
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
@@ -72,6 +74,11 @@ type Atlas struct {
 func (a *Atlas) Linked(call string) bool {
 	_, linked := a.operators[callsign.Base(call)]
 	return linked
+}
+
+// Owner returns the user that a call is linked to, or the local user if it has no link.
+func (a *Atlas) Owner(call string) string {
+	return cmp.Or(a.operators[callsign.Base(call)].User, auth.LocalUser)
 }
 
 // Sender places the station that was heard.

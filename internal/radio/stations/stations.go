@@ -82,6 +82,12 @@ func New(ctx context.Context, o Options) (*Service, error) {
 // Atlas returns what is known now. It asks no database.
 func (s *Service) Atlas() *Atlas { return s.atlas.Load() }
 
+// CountryOf is the spot.CountryOf of the country file in use.
+func (s *Service) CountryOf(call string) *callsign.Country {
+	country, _ := s.Atlas().countries.Lookup(call)
+	return country
+}
+
 func (s *Service) change(edit func(*Atlas)) *Atlas {
 	s.mu.Lock()
 	defer s.mu.Unlock()
