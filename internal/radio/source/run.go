@@ -34,10 +34,10 @@ const steadySession = time.Minute
 type Runner struct {
 	Source    Source
 	Spec      Spec
-	Session   Session // Run sets its Connected
+	Session   Session // Run sets its Connected and Warn
 	Reconnect bool
 	Backoff   outbound.Backoff
-	// OnState gets each change of state, with a reason unless it is Connecting or Connected.
+	// OnState gets each change of state, with a reason unless it is Connecting, or Connected with nothing amiss.
 	OnState func(state State, reason string)
 }
 
@@ -62,6 +62,9 @@ func (r Runner) Run(ctx context.Context) {
 			failures = 0
 		}
 		pause := outbound.Jitter(r.Backoff.Pause(failures))
+		if least, ok := errors.AsType[MinPause](err); ok {
+			pause = max(pause, least.Pause)
+		}
 		r.OnState(Waiting, fmt.Sprintf("%v; trying again in %v", err, pause.Round(time.Second)))
 		if !wait.For(ctx, pause) {
 			return
@@ -78,6 +81,13 @@ func (r Runner) connect(ctx context.Context) (steady bool, err error) {
 	session.Connected = func() {
 		connected = time.Now()
 		r.OnState(Connected, "")
+	}
+	var warning string
+	session.Warn = func(reason string) {
+		if reason != warning {
+			warning = reason
+			r.OnState(Connected, reason)
+		}
 	}
 	err = r.Source.Connect(ctx, r.Spec, session)
 	return !connected.IsZero() && time.Since(connected) >= steadySession, err
