@@ -1684,13 +1684,16 @@ components:
     NewFeed:
       type: object
       additionalProperties: false
-      required: [callsign]
       properties:
         name: {type: string, description: Must match the path}
-        kind: {type: string, default: telnet, description: "The protocol. Only telnet exists; any other is refused"}
-        host: {type: string, description: The RBN by default}
-        port: {type: integer, maximum: 65535, default: 7000}
-        callsign: {type: string}
+        kind: {type: string, default: telnet, enum: [telnet, pskreporter, wsjtx, aprs, pota], description: A key that the kind does not take is refused}
+        host: {type: string, description: "For telnet, pskreporter and aprs. The public service by default"}
+        port: {type: integer, maximum: 65535}
+        url: {type: string, description: "For pota, and for pskreporter's query service"}
+        listen: {type: string, default: "127.0.0.1:2237", description: For wsjtx}
+        set_grid: {type: boolean, description: "For wsjtx: sets its grid square from the track"}
+        calls: {type: array, maxItems: 40, items: {type: string}, description: "For all but telnet: the linked calls to follow. All by default"}
+        callsign: {type: string, description: Required for telnet}
         password: {type: string, description: Never sent back}
         commands: {type: array, maxItems: 50, items: {type: string}}
     Feed:
@@ -1704,6 +1707,11 @@ components:
         port: {type: integer}
         callsign: {type: string}
         commands: {type: array, items: {type: string}}
+        url: {type: string}
+        listen: {type: string}
+        set_grid: {type: boolean}
+        calls: {type: array, items: {type: string}}
+        following: {type: array, items: {type: string}, description: The linked calls that it follows now}
         source: {$ref: "#/components/schemas/Source"}
         state: {type: string, enum: [connecting, connected, waiting, refused, stopped, offline]}
         reason: {type: string}

@@ -31,7 +31,9 @@ func (s *assembly) addRadio() (inUse func() bool, err error) {
 	if err != nil {
 		return nil, err
 	}
+	joined := &heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Towns}
 	options := s.radioOptions()
+	options.Tracks = heard.Tracks{Heard: joined, Ingest: s.ingest}
 	options.Stations, options.Forward = located, alerting.Enqueue
 	spots, err := feeds.New(s.env.ctx, options)
 	if err != nil {
@@ -43,7 +45,7 @@ func (s *assembly) addRadio() (inUse func() bool, err error) {
 		}
 	}
 	s.add(radio.AlertRoutes(alerting, spots), alerting.Run)
-	s.add(radio.HeardRoutes(&heard.Service{DB: s.db, Stations: located, Timeline: s.timeline, Towns: s.history.Towns}),
+	s.add(radio.HeardRoutes(joined),
 		func(ctx context.Context) { located.Run(ctx, spots.Active) })
 	s.add(api.ArchiveRoutes(s.archives(located)))
 	s.add(radio.Routes(spots), spots.Run)
@@ -73,12 +75,13 @@ func (s *assembly) radioOptions() feeds.Options {
 	o := feeds.Options{
 		DB: s.db, Filters: cfg.Filters, CWOnly: cfg.CWOnly, Retention: cfg.SpotRetention,
 		ConnectTimeout: cfg.ConnectTimeout, ReadTimeout: cfg.ReadTimeout, NoReconnect: !cfg.Reconnect,
-		StatsInterval: cfg.StatsInterval, Offline: s.flags.Offline, Registry: s.registry, Log: s.env.log,
+		StatsInterval: cfg.StatsInterval, Offline: s.flags.Offline, Registry: s.registry, Log: s.env.log, Version: Version(),
 	}
 	for _, f := range cfg.AllFeeds() {
 		o.Feeds = append(o.Feeds, feeds.FeedSpec{
 			Name: f.Name, Kind: f.Kind, Host: f.Host, Port: f.Port,
 			Callsign: f.Callsign, Password: f.Password, Commands: f.Commands, HostNamed: f.HostNamed,
+			URL: f.URL, Listen: f.Listen, SetGrid: f.SetGrid, Calls: f.Calls,
 		})
 	}
 	if cfg.Storage != nil {

@@ -69,6 +69,11 @@ type Feed struct {
 	Password string   `toml:"password"` // for a cluster that asks
 	Commands []string `toml:"commands"` // sent after login, one a line
 
+	URL     string   `toml:"url"`
+	Listen  string   `toml:"listen"`
+	SetGrid bool     `toml:"set_grid"`
+	Calls   []string `toml:"calls"`
+
 	// HostNamed says that the file names Host, so that --offline allows it.
 	HostNamed bool
 }

@@ -60,10 +60,15 @@ func (s *Service) dial(ctx context.Context, f feedSetup, onState func(spotstore.
 			log.Debug("skipped a damaged line", "error", err)
 		}
 	}
+	spec := source.Spec(f.FeedSpec)
+	spec.Calls = f.following
 	source.Runner{
-		Source:    f.kind(),
-		Spec:      source.Spec(f.FeedSpec),
-		Session:   source.Session{Allow: s.allow, ConnectTimeout: s.options.ConnectTimeout, ReadTimeout: s.options.ReadTimeout, Received: received},
+		Source: f.kind(),
+		Spec:   spec,
+		Session: source.Session{
+			Allow: s.allow, Version: s.options.Version, ConnectTimeout: s.options.ConnectTimeout, ReadTimeout: s.options.ReadTimeout,
+			Received: received, Store: feedStore{s, spot.Source(f.kindName()), spec.BaseCalls()}, Tracks: s.options.Tracks,
+		},
 		Reconnect: !s.options.NoReconnect,
 		Backoff:   source.DefaultBackoff,
 		OnState: func(state source.State, reason string) {

@@ -38,6 +38,13 @@ type Feed struct {
 	Callsign string   `json:"callsign"`
 	Commands []string `json:"commands"`
 	Source   Source   `json:"source"`
+
+	URL       string   `json:"url,omitzero"`
+	Listen    string   `json:"listen,omitzero"`
+	SetGrid   bool     `json:"set_grid,omitzero"`
+	Calls     []string `json:"calls,omitempty"`
+	Following []string `json:"following,omitempty"` // those of Calls, or of all calls, that are linked
+
 	spotstore.FeedState
 }
 
@@ -45,6 +52,7 @@ type Feed struct {
 type feedSetup struct {
 	FeedSpec
 	definedIn Source
+	following []string // linked calls
 	run       feedRun
 	blocked   source.State // its state in this process, if it must not be dialled
 	reason    string       // why it is blocked
@@ -52,7 +60,7 @@ type feedSetup struct {
 
 // feedRun changes whenever the feed must connect afresh.
 type feedRun struct {
-	spec     string // every field of it, as text that can be compared
+	spec     string // every field of it and the calls that it follows, as text that can be compared
 	restarts int64
 }
 
@@ -63,8 +71,10 @@ func (s *Service) reloadFeeds(ctx context.Context) error {
 	}
 	var feeds []feedSetup
 	add := func(spec FeedSpec, definedIn Source) {
-		f := feedSetup{FeedSpec: spec.withDefaults(), definedIn: definedIn, run: feedRun{spec: fmt.Sprintf("%#v", spec)}}
-		f.blocked, f.reason = s.whyBlocked(f.FeedSpec)
+		f := feedSetup{FeedSpec: spec.withDefaults(), definedIn: definedIn}
+		f.following = f.followed(s.options.Stations.Atlas())
+		f.run.spec = fmt.Sprintf("%#v %q", spec, f.following)
+		f.blocked, f.reason = s.whyBlocked(f)
 		feeds = append(feeds, f)
 	}
 	for _, spec := range s.options.Feeds {
@@ -101,6 +111,7 @@ func (s *Service) view(f feedSetup, state spotstore.FeedState) Feed {
 	return Feed{
 		Name: f.Name, Kind: f.kindName(), Host: f.Host, Port: f.Port, Callsign: f.Callsign,
 		Commands: append([]string{}, f.Commands...), Source: f.definedIn, FeedState: state,
+		URL: f.URL, Listen: f.Listen, SetGrid: f.SetGrid, Calls: f.Calls, Following: f.following,
 	}
 }
 
@@ -152,12 +163,12 @@ func (s *Service) SaveFeed(ctx context.Context, spec FeedSpec) (Feed, error) {
 		return Feed{}, err
 	case old.definedIn == FromConfig:
 		return Feed{}, errReadOnly("feed", spec.Name)
-	case spec.Password == "" && old.addr() == spec.addr():
+	case spec.Password == "" && spec.logsIn() && old.addr() == spec.addr():
 		spec.Password = old.Password
 	}
 	for _, other := range *s.feeds.Load() {
-		if other.Name != spec.Name && other.sameLogin(spec) {
-			return Feed{}, fault.Wrap(fault.Conflict, errSameLogin(other.FeedSpec))
+		if err := spec.clash(other.FeedSpec); err != nil && other.Name != spec.Name {
+			return Feed{}, fault.Wrap(fault.Conflict, err)
 		}
 	}
 	if _, err := s.savedFeeds.Put(ctx, spec.Name, spec, collection.AnyVersion); err != nil {

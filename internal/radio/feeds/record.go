@@ -88,6 +88,8 @@ func (s *Service) record(ctx context.Context) {
 			}
 			s.stats.lost.Add(int64(lost))
 			s.options.Log.Error("spots were lost", "count", lost, "error", err)
+		} else {
+			s.stats.recorded.Add(int64(len(batch)))
 		}
 		if len(batch) < maxBatch {
 			wait.For(ctx, batchPause)

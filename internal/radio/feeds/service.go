@@ -17,6 +17,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/storage"
@@ -45,6 +46,8 @@ type Options struct {
 	Queues  *Queues // nil without [storage]
 
 	Stations *stations.Service
+	Tracks   source.Tracks
+	Version  string // of this program
 	// Forward is as in spotstore.Store, and may be nil.
 	Forward func(context.Context, *storage.Tx, []spotstore.Announced) error
 

@@ -210,7 +210,7 @@ func TestWhatMayBeDialled(t *testing.T) {
 }
 
 func TestKindsOfFeed(t *testing.T) {
-	const want = `kind is "pigeon"; it must be telnet`
+	const want = `kind is "pigeon"; it must be one of aprs, pota, pskreporter, telnet, wsjtx`
 	s, ctx := prepare(t, Options{}), t.Context()
 	spec := FeedSpec{Name: "x", Host: "127.0.0.1", Callsign: "K1ZZQ"}
 	if f := must(s.SaveFeed(ctx, spec)); f.Kind != "telnet" || f.Port != telnet.DefaultPort {

@@ -17,6 +17,7 @@ import (
 type stats struct {
 	started                                time.Time
 	spots, bytes, failures, nonSpots, lost atomic.Int64
+	recorded                               atomic.Int64 // spots that the database took
 
 	mu                     sync.Mutex
 	byMode, byBand, byType map[string]int64
