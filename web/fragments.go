@@ -36,7 +36,7 @@ func fragments() map[string]fragment {
 		"disk":          {content: diskWarning, polled: true},
 		"storage":       {content: storageUse, events: "history.changed"},
 		"import-queue":  {content: importQueue, polled: true},
-		"feeds":         {content: feedList, events: "feeds.changed feed.state"},
+		"feeds":         {content: feedList, events: "feeds.changed feed.state operators.changed"},
 		"filters":       {content: filterList, events: "feeds.changed filters.changed"},
 		"operators":     {content: operatorList, polled: true},
 		"alerts":        {content: alertList, events: "feeds.changed filters.changed", polled: true},

@@ -2,7 +2,7 @@
 // Saving under a name in use would replace that record, so adding checks the name first.
 
 import { defineHook } from "../actions.js";
-import { get } from "../api.js";
+import { get, request } from "../api.js";
 import { byId, field } from "../dom.js";
 import { refreshLists } from "../lists.js";
 import { isFormOf } from "../radio/records.js";
@@ -38,6 +38,13 @@ defineHook("add-feed", {
   },
   // The form for the first feed gives way to this button.
   after: () => refreshLists().then(() => byId("add-feed").focus()),
+});
+
+defineHook("add-source", {
+  async before(feed) {
+    if (feed.link) await request("PUT", `operators/${encodeURIComponent(feed.link.trim())}`, { body: {} });
+    delete feed.link;
+  },
 });
 
 defineHook("add-operator", {
