@@ -20,11 +20,15 @@ type Fix struct {
 	Vertex
 	Speed, Altitude Measure
 	Error           int32 // metres, or 0 if the position does not say
+	Stated          Stated
 }
 
 // Fix returns what a segmenter needs of the position.
 func (p *Position) Fix() Fix {
 	f := Fix{Vertex: Vertex{p.Time, p.Lat, p.Lon}, Altitude: p.Altitude}
+	if p.Extra != "" {
+		f.Stated = StatedIn(p.Extra)
+	}
 	if v := p.Speed.Milli(); v >= 0 && v <= ImpossibleSpeed*1000 {
 		f.Speed = p.Speed
 	}

@@ -109,18 +109,20 @@ func TestGeoJSON(t *testing.T) {
 func TestGoogle(t *testing.T) {
 	const e7, start, end = `"latitudeE7":472500000,"longitudeE7":85000000`, `"2025-06-15T14:23:07Z"`, `"2025-06-15T17:00:00+02:00"`
 	const span, later = `"startTime":` + start + `,"endTime":` + end, "2025-06-15T15:00:00Z 47.25 8.5"
+	const visit, visitEnd = ` {"source":"visit","duration_s":2213}`, ` {"source":"visit"}`
+	const activity, activityEnd = ` {"source":"activity","duration_s":2213}`, ` {"source":"activity"}`
 	check(t, []sample{
 		{name: "records", text: `{"locations":[{` + e7 + `,"activity":[{"timestamp":"2020-01-01T00:00:00Z"}],"timestampMs":"1749997387000","velocity":10,"accuracy":9},` + "\n" + `{"timestamp":` + start + `}]}`, points: list(bare + " speed_kmh=36 accuracy=9"), skips: list("2: no coordinates")},
 		{name: "unsigned longitude", text: `{"locations":[{"latitudeE7":420000000,"longitudeE7":3444967296,"timestamp":` + start + `}]}`, points: list("2025-06-15T14:23:07Z 42 -85")},
 		{name: "cut short", text: `{"locations":[{` + e7 + `,"timestamp":` + start + `},{"latitudeE7":47`, points: list(bare), notices: list("cut_short")},
 		{
-			name: "monthly", points: list(bare+" "+`{"source":"visit"}`, later+" "+`{"source":"visit"}`, bare+" accuracy=5", later+" "+`{"source":"activity"}`),
+			name: "monthly", points: list(bare+visit, later+visitEnd, "2025-06-15T14:23:07Z 1e-07 2e-07"+activity, bare+" accuracy=5", later+activityEnd),
 			text: `{"timelineObjects":[{"placeVisit":{"location":{` + e7 + `},"duration":{"startTimestamp":` + start + `,"endTimestamp":` + end + `}}},` +
 				`{"activitySegment":{"startLocation":{},"endLocation":{` + e7 + `},"duration":{"startTimestampMs":"1749997387000","endTimestampMs":"1749999600000"},` +
 				`"waypointPath":{"waypoints":[{"latE7":1,"lngE7":2}]},"simplifiedRawPath":{"points":[{"latE7":472500000,"lngE7":85000000,"accuracyMeters":5,"timestamp":` + start + `}]}}}]}`,
 		},
 		{
-			name: "Android", points: list(later, bare+" "+`{"source":"visit"}`, later+" "+`{"source":"visit"}`, bare+" speed_kmh=36"),
+			name: "Android", points: list(later, bare+visit, bare+" speed_kmh=36", later+visitEnd),
 			text: `{"semanticSegments":[{` + span + `,"timelinePath":[{"point":"47.25°, 8.5°","time":` + end + `}]},{` + span + `,"visit":{"hierarchyLevel":0,"topCandidate":{"placeLocation":{"latLng":"47.25°, 8.5°"}}}}],` +
 				`"rawSignals":[{"wifiScan":{}},{"position":{"LatLng":"47.25°, 8.5°","speedMetersPerSecond":10,"timestamp":` + start + `}}],"userLocationProfile":{}}`,
 		},
@@ -128,7 +130,7 @@ func TestGoogle(t *testing.T) {
 			name: "iOS, with a tie kept in file order",
 			text: `[{` + span + `,"timelinePath":[{"point":"geo:47.002,8","durationMinutesOffsetFromStartTime":"1"},{"point":"geo:47.001,8","durationMinutesOffsetFromStartTime":"1"}]},` +
 				`{` + span + `,"activity":{"start":"geo:47.25,8.5","end":"geo:47.25,8.5"}}]`,
-			points: list("2025-06-15T14:24:07Z 47.002 8", "2025-06-15T14:24:07Z 47.001 8", bare+" "+`{"source":"activity"}`, later+" "+`{"source":"activity"}`),
+			points: list("2025-06-15T14:24:07Z 47.002 8", "2025-06-15T14:24:07Z 47.001 8", bare+activity, later+activityEnd),
 		},
 		{name: "edits", text: `{"timelineEdits":[{"rawSignal":{"signal":{"position":{"point":{"latE7":472500000,"lngE7":85000000},"accuracyMm":9000,"timestamp":` + start + `}}}}]}`, points: list(bare + " accuracy=9")},
 	})

@@ -28,7 +28,8 @@ type reader struct {
 	d        *rawjson.Decoder
 	feature  feature
 	when     func([]byte) (int64, error)
-	sawOther bool // something was not a position of any kind
+	heldEnd  track.Position // see inference
+	sawOther bool           // something was not a position of any kind
 }
 
 // IsJSON recognises the start of an object, or of an array of objects, arrays or strings.
@@ -58,6 +59,10 @@ func Read(s *trackfile.Sink, r *bufio.Reader) error {
 				j.sawOther = true
 			}
 		}
+	}
+	j.releaseEnd()
+	if s.Stop != nil {
+		return s.Stop
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		s.NoteCutShort()

@@ -5,11 +5,13 @@ package xmlfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/pointkeys"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
@@ -100,6 +102,8 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	planned := false
 	isLeaf := false
 	afterHole := false
+	inTrack := false
+	trackMode := "" // as extra keys
 	for {
 		if err := x.Next(); err == io.EOF {
 			break
@@ -125,6 +129,7 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 			}
 			if x.End && pt.open {
 				pt.open = false
+				pt.Position.Extra = cmp.Or(pt.Position.Extra, trackMode)
 				if pt.err == nil {
 					pt.err = pt.Finish(instant)
 				}
@@ -138,6 +143,10 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 			afterHole = false
 		case x.Is(root):
 			closed = x.End
+		case x.Is("trk"):
+			inTrack, trackMode = !x.End, ""
+		case !pt.open && inTrack && isLeaf && x.Is("type"):
+			trackMode = track.Stated{Mode: track.ModeCalled(string(x.Text))}.Extra()
 		case !pt.open:
 			planned = planned || x.Is("wpt") || x.Is("rtept")
 		case x.Start && !x.End:
