@@ -5,6 +5,9 @@ ALTER TABLE track_details RENAME COLUMN patches TO runs;
 ALTER TABLE track_seasons RENAME TO track_periods;
 ALTER TABLE track_periods RENAME COLUMN originals TO needed;
 
+ALTER TABLE track_versions ADD COLUMN rules BIGINT NOT NULL DEFAULT 1;
+ALTER TABLE track_versions ADD COLUMN upgrading BIGINT NOT NULL DEFAULT 0;
+
 ALTER TABLE tokens ADD COLUMN used_ms BIGINT;
 
 CREATE TABLE old_names (
@@ -29,6 +32,17 @@ CREATE TABLE jobs (
 );
 
 CREATE INDEX jobs_by_user ON jobs (user_name, id);
+
+CREATE TABLE annotations (
+    id        BIGINT PRIMARY KEY,
+    user_name TEXT COLLATE "C" NOT NULL,
+    kind      TEXT NOT NULL,
+    from_ms   BIGINT NOT NULL,
+    to_ms     BIGINT NOT NULL,
+    body      TEXT NOT NULL
+);
+
+CREATE INDEX annotations_by_user ON annotations (user_name, kind, from_ms);
 
 INSERT INTO jobs (id, user_name, kind, device_id, import_id)
 SELECT ROW_NUMBER() OVER (ORDER BY kind, device_id, import_id), user_name, kind, device_id, import_id FROM (

@@ -4,6 +4,10 @@ ALTER TABLE track_details RENAME COLUMN patches TO runs;
 ALTER TABLE track_seasons RENAME TO track_periods;
 ALTER TABLE track_periods RENAME COLUMN originals TO needed;
 
+-- The version of the rules that derived a device's blocks, and 1 while they are being derived again by newer ones.
+ALTER TABLE track_versions ADD COLUMN rules INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE track_versions ADD COLUMN upgrading INTEGER NOT NULL DEFAULT 0;
+
 -- When the token last admitted a request, to the hour.
 ALTER TABLE tokens ADD COLUMN used_ms INTEGER;
 
@@ -33,6 +37,18 @@ CREATE TABLE jobs (
 ) STRICT;
 
 CREATE INDEX jobs_by_user ON jobs (user_name, id);
+
+-- What people say about their history: places, notes, corrections and journeys. body is JSON.
+CREATE TABLE annotations (
+    id        INTEGER PRIMARY KEY,
+    user_name TEXT NOT NULL,
+    kind      TEXT NOT NULL,
+    from_ms   INTEGER NOT NULL,
+    to_ms     INTEGER NOT NULL,
+    body      TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX annotations_by_user ON annotations (user_name, kind, from_ms);
 
 -- Version 1 left claims on deleted positions, and kept an undo under way in its import alone.
 INSERT INTO jobs (id, user_name, kind, device_id, import_id)
