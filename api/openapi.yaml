@@ -192,6 +192,28 @@ paths:
       responses:
         "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/ImportOptions"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices/timeline:
+    get:
+      summary: How the device's trips are read
+      operationId: getTimelineSettings
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/device"}
+      responses:
+        "200": {description: Empty until set, content: {application/json: {schema: {$ref: "#/components/schemas/TimelineSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      summary: Replace those settings
+      operationId: putTimelineSettings
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/device"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TimelineSettings"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/TimelineSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/stream:
     get:
       summary: The websocket of events; its frames are in docs/api.md
@@ -336,6 +358,30 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
 
   # Trips, stays and maps
+  /api/v1/timeline:
+    get:
+      summary: "The trips, stays and gaps that overlap the range, whole"
+      operationId: getTimeline
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The rows in time order, content: {application/json: {schema: {type: array, items: {oneOf: [{$ref: "#/components/schemas/Trip"}, {$ref: "#/components/schemas/Stay"}, {$ref: "#/components/schemas/Gap"}]}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/timeline/upgrade:
+    get:
+      summary: The devices whose history is being derived again by newer rules
+      operationId: listUpgrades
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/anyUser"}
+        - {$ref: "#/components/parameters/anyDevice"}
+      responses:
+        "200": {description: The devices, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Upgrade"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/trips:
     get:
       summary: The trips that overlap the range, whole
@@ -346,8 +392,28 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
+        - {name: mode, in: query, description: "One or more, with commas", schema: {type: string}}
+        - {name: purpose, in: query, allowEmptyValue: true, description: If empty the trips without one, schema: {type: string}}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv], default: json}}
+        - {name: unit, in: query, description: For CSV, schema: {type: string, enum: [km, mi], default: km}}
+        - {name: totals, in: query, description: End the CSV with a row for each purpose, schema: {type: boolean}}
+        - {name: tz, in: query, description: For CSV; by default the time of each place, schema: {type: string}}
       responses:
-        "200": {description: The trips, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Trip"}}}}}
+        "200": {description: The trips, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Trip"}}}, text/csv: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    patch:
+      summary: "Say a trip's mode, purpose or note"
+      operationId: changeTrips
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {name: start, in: query, description: Any instant of the trip, schema: {$ref: "#/components/schemas/Instant"}}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TripChange"}}}}
+      responses:
+        "200": {description: The trip; with starts the trips, content: {application/json: {schema: {oneOf: [{$ref: "#/components/schemas/Trip"}, {type: array, items: {$ref: "#/components/schemas/Trip"}}]}}}}
+        "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/stays:
     get:
@@ -359,6 +425,7 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
       responses:
         "200": {description: The stays, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Stay"}}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -372,6 +439,7 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
         - {name: by, in: query, schema: {type: string, enum: [day, month, year], default: day}}
         - {name: tz, in: query, description: An IANA name, schema: {type: string, default: UTC}}
       responses:
@@ -387,6 +455,7 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
       responses:
         "200": {description: The extent, content: {application/json: {schema: {$ref: "#/components/schemas/Extent"}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -436,7 +505,7 @@ paths:
       responses: {"200": {$ref: "#/components/responses/Image"}, "304": {$ref: "#/components/responses/Unchanged"}, default: {$ref: "#/components/responses/Problem"}}
   /api/v1/tiles/{z}/{x}/{y}.mvt:
     get:
-      summary: A vector tile; its layers are in docs/history.md
+      summary: A vector tile; its layers are in docs/maps.md
       operationId: getTile
       x-access: reader
       parameters:
@@ -448,10 +517,280 @@ paths:
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
         - {name: heat, in: query, schema: {type: boolean}}
+        - {name: modes, in: query, description: Give each line its mode, schema: {type: boolean}}
         - {$ref: "#/components/parameters/ifNoneMatch"}
       responses:
         "200": {description: The tile, content: {application/vnd.mapbox-vector-tile: {schema: {type: string, format: binary}}}}
         "304": {$ref: "#/components/responses/Unchanged"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  # Questions, and what a person says about their history
+  /api/v1/visits:
+    get:
+      summary: "The stays in a place, in a circle or by a name, newest first"
+      operationId: listVisits
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: place, in: query, schema: {type: integer}}
+        - {name: q, in: query, description: Case and accents do not matter, schema: {type: string, maxLength: 100}}
+        - {name: lat, in: query, schema: {$ref: "#/components/schemas/Latitude"}}
+        - {name: lon, in: query, schema: {$ref: "#/components/schemas/Longitude"}}
+        - {name: radius_m, in: query, schema: {type: number, default: 150}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1}}
+      responses:
+        "200": {description: The stays, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Stay"}}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/search:
+    get:
+      summary: "Find places, towns, countries, journeys, notes and dates"
+      operationId: search
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: q, in: query, required: true, description: Case and accents do not matter, schema: {type: string, maxLength: 100}}
+      responses:
+        "200": {description: At most 50 of each, content: {application/json: {schema: {$ref: "#/components/schemas/Found"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/countries:
+    get:
+      summary: Countries and cities by local days; year replaces from and to
+      operationId: listCountries
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {name: year, in: query, schema: {type: integer, minimum: 1970, maximum: 9999}}
+      responses:
+        "200": {description: The most days first, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Country"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/year:
+    get:
+      summary: A year in review
+      operationId: getYear
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {name: year, in: query, schema: {type: integer, minimum: 1970, maximum: 9999}}
+        - {name: tz, in: query, description: An IANA name, schema: {type: string, default: UTC}}
+      responses:
+        "200": {description: The year, content: {application/json: {schema: {$ref: "#/components/schemas/Year"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/places/usage:
+    get:
+      summary: "Places by the time spent in them, and frequent unnamed ones"
+      operationId: getPlaceUsage
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The places, content: {application/json: {schema: {$ref: "#/components/schemas/PlaceUsage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/journeys/suggested:
+    get:
+      summary: The stretches away from home that are no journey yet
+      operationId: listSuggestedJourneys
+      x-access: reader
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/ownDevice"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: Journeys with the id 0, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Journey"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/places:
+    get:
+      summary: List each place
+      operationId: listPlaces
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {description: The list, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/NamedPlace"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Add a place
+      operationId: addPlace
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NamedPlace"}}}}
+      responses:
+        "201": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/NamedPlace"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/places/{id}:
+    put:
+      summary: Change the fields that the body has
+      operationId: putPlace
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NamedPlace"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/NamedPlace"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a place
+      operationId: deletePlace
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "204": {description: Deleted}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/corrections:
+    get:
+      summary: List each correction
+      operationId: listCorrections
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The list, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Correction"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Add a correction
+      operationId: addCorrection
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Correction"}}}}
+      responses:
+        "201": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/Correction"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/corrections/{id}:
+    put:
+      summary: Change the fields that the body has
+      operationId: putCorrection
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Correction"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/Correction"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a correction
+      operationId: deleteCorrection
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "204": {description: Deleted}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/journeys:
+    get:
+      summary: List each journey
+      operationId: listJourneys
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+      responses:
+        "200": {description: The list, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Journey"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Add a journey
+      operationId: addJourney
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Journey"}}}}
+      responses:
+        "201": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/Journey"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/journeys/{id}:
+    put:
+      summary: Change the fields that the body has
+      operationId: putJourney
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Journey"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/Journey"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a journey
+      operationId: deleteJourney
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "204": {description: Deleted}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/trip-rules:
+    get:
+      summary: List each rule of the logbook
+      operationId: listTripRules
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {description: The list, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/TripRule"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Add a rule of the logbook
+      operationId: addTripRule
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TripRule"}}}}
+      responses:
+        "201": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/TripRule"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/trip-rules/{id}:
+    put:
+      summary: Change the fields that the body has
+      operationId: putTripRule
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TripRule"}}}}
+      responses:
+        "200": {description: As stored, content: {application/json: {schema: {$ref: "#/components/schemas/TripRule"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      summary: Delete a rule of the logbook
+      operationId: deleteTripRule
+      x-access: owner
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "204": {description: Deleted}
+        "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
 
   # Share links
@@ -1024,6 +1363,8 @@ components:
     device: {name: device, in: query, required: true, schema: {type: string}}
     anyUser: {name: user, in: query, description: "Everyone by default; with device, you", schema: {type: string}}
     anyDevice: {name: device, in: query, description: All that you may read by default, schema: {type: string}}
+    ownDevice: {name: device, in: query, description: "By default, the user's devices joined into one timeline", schema: {type: string}}
+    joined: {name: joined, in: query, description: "Join one user's devices, so that a drive counts once", schema: {type: boolean}}
     grantDevice: {name: device, in: query, description: All of the user's by default, schema: {type: string}}
     linkedDevice: {name: device, in: query, description: Instead of call, schema: {type: string}}
     reader: {name: reader, in: query, required: true, schema: {type: string}}
@@ -1295,16 +1636,19 @@ components:
         kept: {type: integer, description: Positions that another import or a live post also holds}
 
     # Trips, stays and maps
+    TravelMode: {type: string, enum: [unknown, walk, run, bike, vehicle, flight, car, bus, train, boat, ski, swim, other]}
     Trip:
       type: object
       additionalProperties: false
-      required: [user, device, name, start, end, distance_m, points, moving_s, avg_speed_kmh, max_speed_kmh, climb_m, descent_m, bounds, from, to]
+      required: [kind, user, device, name, start, end, distance_m, points, moving_s, avg_speed_kmh, max_speed_kmh, climb_m, descent_m, bounds, from, to, mode, mode_source, purpose, note]
       properties:
+        kind: {type: string, enum: [trip]}
         user: {type: string}
         device: {type: string}
-        name: {type: string}
         start: {$ref: "#/components/schemas/Time"}
         end: {$ref: "#/components/schemas/Time"}
+        corrections: {type: array, items: {type: integer}, description: The ids of those that shaped it}
+        name: {type: string}
         distance_m: {type: number}
         points: {type: integer}
         moving_s: {type: number}
@@ -1315,43 +1659,214 @@ components:
         bounds: {$ref: "#/components/schemas/Bounds"}
         from: {$ref: "#/components/schemas/TripEnd"}
         to: {$ref: "#/components/schemas/TripEnd"}
+        mode: {$ref: "#/components/schemas/TravelMode"}
+        mode_source: {type: string, enum: [guess, file, device, user]}
+        purpose: {type: string}
+        note: {type: string}
     TripEnd:
       type: object
       additionalProperties: false
-      required: [lat, lon]
+      required: [lat, lon, timezone]
       properties:
         lat: {$ref: "#/components/schemas/Latitude"}
         lon: {$ref: "#/components/schemas/Longitude"}
-        place: {type: string}
+        place: {type: string, description: The town}
         country_code: {type: string}
+        timezone: {type: string}
+        place_id: {type: integer}
+        place_name: {type: string, description: Your place or OwnTracks region}
     Stay:
       type: object
       additionalProperties: false
-      required: [user, device, start, end, points, lat, lon]
+      required: [kind, user, device, start, end, points, lat, lon, timezone]
       properties:
+        kind: {type: string, enum: [stay]}
         user: {type: string}
         device: {type: string}
         start: {$ref: "#/components/schemas/Time"}
         end: {$ref: "#/components/schemas/Time"}
+        corrections: {type: array, items: {type: integer}, description: The ids of those that shaped it}
         points: {type: integer}
         lat: {$ref: "#/components/schemas/Latitude"}
         lon: {$ref: "#/components/schemas/Longitude"}
-        place: {type: string}
+        place: {type: string, description: The town}
         country_code: {type: string}
+        timezone: {type: string}
+        place_id: {type: integer}
+        place_name: {type: string, description: Your place or OwnTracks region}
+    Gap:
+      type: object
+      additionalProperties: false
+      required: [kind, user, device, start, end, duration_s, distance_m, from, to]
+      properties:
+        kind: {type: string, enum: [gap]}
+        user: {type: string}
+        device: {type: string}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        corrections: {type: array, items: {type: integer}, description: The ids of those that shaped it}
+        duration_s: {type: number}
+        distance_m: {type: number, description: In a straight line}
+        from: {$ref: "#/components/schemas/TripEnd"}
+        to: {$ref: "#/components/schemas/TripEnd"}
     Total:
       type: object
       additionalProperties: false
-      required: [period, distance_m, moving_s, trips]
+      required: [period, distance_m, moving_s, trips, unrecorded_m, modes]
       properties:
         period: {type: string, description: "2025-06-15, 2025-06 or 2025"}
         distance_m: {type: number}
         moving_s: {type: number}
         trips: {type: integer}
+        unrecorded_m: {type: number, description: The straight lines across gaps}
+        modes: {type: object, additionalProperties: {type: number}, description: distance_m by mode}
     Extent:
       type: object
       additionalProperties: false
-      required: [bounds, distance_m, moving_s, trips]
-      properties: {bounds: {$ref: "#/components/schemas/Bounds"}, distance_m: {type: number}, moving_s: {type: number}, trips: {type: integer}}
+      required: [bounds, distance_m, moving_s, trips, unrecorded_m, modes]
+      properties:
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        distance_m: {type: number}
+        moving_s: {type: number}
+        trips: {type: integer}
+        unrecorded_m: {type: number, description: The straight lines across gaps}
+        modes: {type: object, additionalProperties: {type: number}, description: distance_m by mode}
+    Upgrade:
+      type: object
+      additionalProperties: false
+      required: [user, device, done]
+      properties:
+        user: {type: string}
+        device: {type: string}
+        done: {type: number, minimum: 0, maximum: 1}
+    TimelineSettings:
+      type: object
+      additionalProperties: false
+      properties:
+        mode: {$ref: "#/components/schemas/TravelMode"}
+        left_out: {type: boolean, description: Keep it out of the joined timeline}
+    TripChange:
+      type: object
+      additionalProperties: false
+      properties:
+        mode: {type: string, description: "A TravelMode. Empty takes yours back, as for the other two"}
+        purpose: {type: string, maxLength: 100}
+        note: {type: string, maxLength: 2000}
+        starts: {type: array, maxItems: 5000, items: {$ref: "#/components/schemas/Time"}}
+    NamedPlace:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {type: integer}
+        name: {type: string, maxLength: 100}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        radius_m: {type: number, description: "10 to 50,000; 150 by default"}
+        private: {type: boolean}
+    UsedPlace:
+      type: object
+      additionalProperties: false
+      required: [id, name, lat, lon, radius_m, private, visits, duration_s]
+      properties:
+        id: {type: integer}
+        name: {type: string, maxLength: 100}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+        radius_m: {type: number, description: "10 to 50,000; 150 by default"}
+        private: {type: boolean}
+        place: {type: string}
+        country_code: {type: string}
+        visits: {type: integer}
+        duration_s: {type: number}
+        last: {$ref: "#/components/schemas/Time"}
+    PlaceUsage:
+      type: object
+      additionalProperties: false
+      required: [places, suggested]
+      properties:
+        places: {type: array, items: {$ref: "#/components/schemas/UsedPlace"}}
+        suggested: {type: array, items: {$ref: "#/components/schemas/UsedPlace"}}
+    Correction:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {type: integer}
+        kind: {type: string, enum: [no_stay, stay]}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        lat: {$ref: "#/components/schemas/Latitude"}
+        lon: {$ref: "#/components/schemas/Longitude"}
+    Journey:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {type: integer}
+        name: {type: string, maxLength: 100}
+        first_day: {type: string, format: date}
+        last_day: {type: string, format: date}
+        timezone: {type: string, default: UTC}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+    TripRule:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {type: integer}
+        from_place: {type: integer}
+        to_place: {type: integer}
+        both_ways: {type: boolean}
+        purpose: {type: string, maxLength: 100}
+        note: {type: string, maxLength: 2000}
+    Area:
+      type: object
+      additionalProperties: false
+      required: [name, country_code, visits, duration_s]
+      properties:
+        name: {type: string}
+        country_code: {type: string}
+        visits: {type: integer}
+        duration_s: {type: number}
+        last: {$ref: "#/components/schemas/Time"}
+    Found:
+      type: object
+      additionalProperties: false
+      required: [places, towns, countries, journeys, trips]
+      properties:
+        days: {type: object, additionalProperties: false, properties: {first_day: {type: string, format: date}, last_day: {type: string, format: date}}}
+        places: {type: array, items: {$ref: "#/components/schemas/UsedPlace"}}
+        towns: {type: array, items: {$ref: "#/components/schemas/Area"}}
+        countries: {type: array, items: {$ref: "#/components/schemas/Area"}}
+        journeys: {type: array, items: {$ref: "#/components/schemas/Journey"}}
+        trips: {type: array, items: {$ref: "#/components/schemas/Trip"}}
+    Country:
+      type: object
+      additionalProperties: false
+      required: [country_code, name, days, first, last, cities]
+      properties:
+        country_code: {type: string}
+        name: {type: string}
+        days: {type: integer}
+        first: {type: string, format: date}
+        last: {type: string, format: date}
+        cities: {type: array, items: {type: object, additionalProperties: false, properties: {name: {type: string}, days: {type: integer}}}}
+    Year:
+      type: object
+      additionalProperties: false
+      required: [year, bounds, distance_m, moving_s, trips, unrecorded_m, modes, months, countries, new_cities, top_places, days_away, away]
+      properties:
+        year: {type: integer}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        distance_m: {type: number}
+        moving_s: {type: number}
+        trips: {type: integer}
+        unrecorded_m: {type: number, description: The straight lines across gaps}
+        modes: {type: object, additionalProperties: {type: number}, description: distance_m by mode}
+        months: {type: array, items: {$ref: "#/components/schemas/Total"}}
+        countries: {type: array, items: {$ref: "#/components/schemas/Country"}}
+        new_cities: {type: array, items: {$ref: "#/components/schemas/Area"}}
+        top_places: {type: array, items: {$ref: "#/components/schemas/UsedPlace"}}
+        days_away: {type: integer}
+        away: {type: array, items: {$ref: "#/components/schemas/Journey"}}
     Profile: {type: array, maxItems: 2000, items: {$ref: "#/components/schemas/Sample"}}
     Sample:
       type: object

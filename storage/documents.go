@@ -15,6 +15,9 @@ const DocumentPrefix = "device/"
 // ImportOptions is the document that remembers how a device's files are read.
 const ImportOptions = "import-options"
 
+// RegionsDocument holds a phone's OwnTracks regions, as a message of _type "waypoints".
+const RegionsDocument = "regions"
+
 // Key returns the pointer key of one of the device's documents, such as its
 // card. They are deleted with it.
 func (d Device) Key(document string) string {

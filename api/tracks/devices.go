@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
+
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
@@ -25,6 +27,8 @@ func (a *API) deviceRoutes() []httpx.Route {
 		{Pattern: "PUT /api/v1/devices/extra", Handle: a.putExtra},
 		{Pattern: "GET /api/v1/devices/import-options", Handle: a.getDocument(storage.ImportOptions)},
 		{Pattern: "PUT /api/v1/devices/import-options", Handle: a.putOptions},
+		{Pattern: "GET /api/v1/devices/timeline", Handle: a.getDocument(timeline.SettingsDocument)},
+		{Pattern: "PUT /api/v1/devices/timeline", Handle: a.putTimelineSettings},
 	}
 }
 
@@ -144,6 +148,10 @@ func (a *API) putExtra(w http.ResponseWriter, r *http.Request) error {
 func (a *API) putOptions(w http.ResponseWriter, r *http.Request) error {
 	var options trackfile.Options
 	return a.putDocument(w, r, storage.ImportOptions, &options, func() error { return options.Validate() })
+}
+
+func (a *API) putTimelineSettings(w http.ResponseWriter, r *http.Request) error {
+	return a.putDocument(w, r, timeline.SettingsDocument, new(timeline.Settings), func() error { return nil })
 }
 
 // putDocument decodes the body into v, and stores that if check passes.

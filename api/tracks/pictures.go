@@ -17,7 +17,7 @@ import (
 
 const (
 	// drawing is part of every ETag. Raise it when the same data draws differently.
-	drawing = 2
+	drawing = 3
 
 	defaultWidth, defaultHeight = 640, 400
 )
@@ -31,7 +31,8 @@ func tile(w http.ResponseWriter, q *query) error {
 		return fault.New(fault.Invalid, "a tile's path ends in z/x/y.mvt, with three whole numbers")
 	}
 	return sendPicture(w, q, "application/vnd.mapbox-vector-tile", func() (timeline.Picture, error) {
-		return q.service.Tile(q.Context(), q.devices, q.span, maptile.New(uint32(x), uint32(y), maptile.Zoom(z)), httpx.Flag(q.Request, "heat"))
+		options := timeline.TileOptions{Heat: httpx.Flag(q.Request, "heat"), Modes: httpx.Flag(q.Request, "modes")}
+		return q.service.Tile(q.Context(), q.devices, q.span, maptile.New(uint32(x), uint32(y), maptile.Zoom(z)), options)
 	})
 }
 

@@ -75,20 +75,25 @@ func (s server) get(path, tag string) *httptest.ResponseRecorder {
 }
 
 func TestAnswers(t *testing.T) {
+	const swiss = `"country_code":"CH","timezone":"Europe/Zurich"`
+	const whole = `"distance_m":11119.508,"moving_s":600,"trips":1,"unrecorded_m":0,"modes":{"vehicle":11119.508}`
 	s := start(t)
 	for path, want := range map[string]string{
-		"trips": `[{"user":"ada","device":"car","name":"Trip","start":"2025-06-15T15:10:00Z","end":"2025-06-15T15:20:00Z",
+		"trips": `[{"kind":"trip","user":"ada","device":"car","name":"Trip","start":"2025-06-15T15:10:00Z","end":"2025-06-15T15:20:00Z",
 			"distance_m":11119.508,"points":2,"moving_s":600,"avg_speed_kmh":66.72,"max_speed_kmh":66.72,"climb_m":0,"descent_m":0,
-			"bounds":[8,47,8,47.1],"from":{"lat":47,"lon":8},"to":{"lat":47.1,"lon":8}}]`,
-		"stays":                            `[{"user":"ada","device":"car","start":"2025-06-15T15:20:00Z","end":"2025-06-15T15:30:00Z","points":2,"lat":47.1,"lon":8}]`,
-		"totals?tz=Pacific/Auckland":       `[{"period":"2025-06-16","distance_m":11119.508,"moving_s":600,"trips":1}]`,
-		"totals?by=year":                   `[{"period":"2025","distance_m":11119.508,"moving_s":600,"trips":1}]`,
-		"extent?from=2025-06-15T15:15:00Z": `{"bounds":[8,47.05,8,47.1],"distance_m":5559.754,"moving_s":300,"trips":0}`,
+			"bounds":[8,47,8,47.1],"from":{"lat":47,"lon":8,` + swiss + `},"to":{"lat":47.1,"lon":8,` + swiss + `},
+			"mode":"vehicle","mode_source":"guess","purpose":"","note":""}]`,
+		"stays": `[{"kind":"stay","user":"ada","device":"car","start":"2025-06-15T15:20:00Z","end":"2025-06-15T15:30:00Z",
+			"points":2,"lat":47.1,"lon":8,` + swiss + `}]`,
+		"totals?tz=Pacific/Auckland":       `[{"period":"2025-06-16",` + whole + `}]`,
+		"totals?by=year":                   `[{"period":"2025",` + whole + `}]`,
+		"extent?from=2025-06-15T15:15:00Z": `{"bounds":[8,47.05,8,47.1],"distance_m":5559.754,"moving_s":300,"trips":0,"unrecorded_m":0,"modes":{"vehicle":5559.754}}`,
+		"trips?mode=walk,bike":             `[]`,
 		"profile?device=car&to=1750000500": `[{"tst":1750000200,"time":"2025-06-15T15:10:00Z","lat":47,"lon":8,"speed_kmh":66.717,"distance_m":0}]`,
 		"trips?device=phone":               `[]`,
 		"totals?device=phone":              `[]`,
 		"profile?device=phone":             `[]`,
-		"extent?device=phone":              `{"bounds":null,"distance_m":0,"moving_s":0,"trips":0}`,
+		"extent?device=phone":              `{"bounds":null,"distance_m":0,"moving_s":0,"trips":0,"unrecorded_m":0,"modes":{}}`,
 	} {
 		var got, wanted any
 		body := s.get(path, "").Body.Bytes()
@@ -134,6 +139,12 @@ func TestRefusals(t *testing.T) {
 		"map.svg?height=0":                        "16 to 4096",
 		"trips?from=yesterday-ish":                "from",
 		"stays?from=1750000001&to=1750000000":     "ends before it starts",
+		"trips?mode=hovercraft":                   "must be one of",
+		"trips?format=csv&unit=league":            "km or mi",
+		"visits":                                  "needs place, q",
+		"visits?lat=47":                           "lat and lon",
+		"search":                                  "needs q",
+		"countries?year=99":                       "1970",
 		"totals?by=week":                          "day, month or year",
 		"totals?tz=Mars/Olympus":                  "no time zone",
 		"totals?tz=Local":                         "no time zone",

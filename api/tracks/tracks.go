@@ -38,6 +38,7 @@ func (a *API) Routes() []httpx.Route {
 		a.importRoutes(),
 		a.phoneRoutes(),
 		a.shareRoutes(),
+		a.annotationRoutes(),
 		TimelineRoutes(a.Timeline, a.Devices),
 	)
 }

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/wavetrail/wavetrail/storage/annotations"
+
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/internal/tracks/devices"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks"
@@ -117,7 +119,9 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	a.links = share.Service{DB: a.db, Timeline: a.timeline}
 	a.devices = &devices.Service{
 		Files: a.files, Derived: a.timeline.Derived(), Links: a.links,
-		Followers: []storage.Follower{accounts.Follow, share.Follow, stations.Follow, spotstore.Follow, owntracks.Follow, imports.Follow, ingest.Follow},
+		Followers: []storage.Follower{
+			accounts.Follow, share.Follow, stations.Follow, spotstore.Follow, owntracks.Follow, imports.Follow, ingest.Follow, annotations.Follow,
+		},
 	}
 	a.imports = imports.New(a.devices, env.log)
 	a.imports.Quota = a.config.History.Quota

@@ -11,6 +11,8 @@ import (
 	"encoding/json"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
+
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
@@ -47,6 +49,7 @@ type device struct {
 
 	Extra         map[string]json.RawMessage `json:"extra,omitempty"`
 	ImportOptions *trackfile.Options         `json:"import_options,omitempty"`
+	Timeline      *timeline.Settings         `json:"timeline,omitempty"`
 	Card          json.RawMessage            `json:"card,omitempty"`
 	Regions       json.RawMessage            `json:"regions,omitempty"`
 	Configuration json.RawMessage            `json:"configuration,omitempty"`
@@ -60,8 +63,9 @@ func (d device) messagesFile() string  { return d.Folder + "/messages.jsonl" }
 func (d *device) documents() map[string]any {
 	return map[string]any{
 		history.ExtraDocument:           &d.Extra,
+		timeline.SettingsDocument:       &d.Timeline,
 		storage.ImportOptions:           &d.ImportOptions,
-		owntracks.RegionsDocument:       &d.Regions,
+		storage.RegionsDocument:         &d.Regions,
 		owntracks.ConfigurationDocument: &d.Configuration,
 	}
 }

@@ -111,6 +111,11 @@ func (b *builder) close(final bool) block {
 	for _, e := range b.summary.Episodes {
 		out.box = out.box.Union(e.Box)
 	}
+	for _, p := range b.paths {
+		if p.Kind == segment.Gap {
+			out.box = out.box.Union(p.Box())
+		}
+	}
 	for _, p := range b.runFinder.Runs {
 		out.box = out.box.Union(p.Box)
 	}

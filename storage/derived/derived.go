@@ -26,6 +26,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -125,8 +127,8 @@ func (s *Store) attempt(ctx context.Context, d storage.Device, compute func() (s
 // advance raises the device's version, and returns the one it had. It fails
 // with errOvertaken if the device is gone.
 func advance(ctx context.Context, tx *storage.Tx, deviceID int64) (was int64, err error) {
-	err = tx.QueryRowContext(ctx, `INSERT INTO track_versions (device_id, version) SELECT id, 1 FROM devices WHERE id = ?
-		ON CONFLICT (device_id) DO UPDATE SET version = track_versions.version + 1 RETURNING version - 1`, deviceID).Scan(&was)
+	err = tx.QueryRowContext(ctx, `INSERT INTO track_versions (device_id, version, rules) SELECT id, 1, ? FROM devices WHERE id = ?
+		ON CONFLICT (device_id) DO UPDATE SET version = track_versions.version + 1 RETURNING version - 1`, segment.Rules, deviceID).Scan(&was)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = errOvertaken
 	}

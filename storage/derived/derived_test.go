@@ -169,7 +169,7 @@ func TestIncrementalEqualsRebuild(t *testing.T) {
 			case 0:
 				f.must(f.Verify(ctx, f.device))
 			case 1: // as if killed after one commit
-				_, err := f.refresh(ctx, f.device, func(int64) (bool, error) { return false, nil })
+				_, err := f.refresh(ctx, f.device, func(int64, bool) (bool, error) { return false, nil })
 				f.must(err)
 			}
 		}
@@ -278,7 +278,7 @@ func TestRefreshDoesNotChaseAStream(t *testing.T) {
 	f.stepPoints = 1
 	f.must(f.add(rows[:10_000]))
 	arrived := 10_000
-	current, err := f.refresh(t.Context(), f.device, func(int64) (bool, error) {
+	current, err := f.refresh(t.Context(), f.device, func(int64, bool) (bool, error) {
 		arrived += 5_000 // more than a step derives
 		return arrived <= len(rows), f.add(rows[arrived-5_000 : min(arrived, len(rows))])
 	})
@@ -404,7 +404,7 @@ func TestDeletedDevice(t *testing.T) {
 	f := newFixture(t)
 	f.stepPoints = 1
 	f.must(f.add(simulated(20_000)))
-	_, err := f.refresh(t.Context(), f.device, func(int64) (bool, error) {
+	_, err := f.refresh(t.Context(), f.device, func(int64, bool) (bool, error) {
 		return true, f.change(func(ctx context.Context, tx *storage.Tx, d *storage.Device) error { return tx.DeleteDevice(ctx, *d) })
 	})
 	if f.must(err); f.count(`SELECT COUNT(*) FROM track_blocks`) != 0 {

@@ -1,8 +1,11 @@
 package derived
 
 import (
+	"cmp"
 	"context"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
@@ -19,6 +22,7 @@ func (s *Store) Fixes(ctx context.Context, deviceID int64, r storage.Range) iter
 	return func(yield func(*track.Fix, error) bool) {
 		var (
 			page                  []track.Fix
+			stating               bool // whether a position of the page may state a mode or a visit
 			ms, place             integer
 			speed, altitude, blur integer
 		)
@@ -26,22 +30,26 @@ func (s *Store) Fixes(ctx context.Context, deviceID int64, r storage.Range) iter
 		row := func() error {
 			lat := (place.value + 1<<31) >> 32
 			p := track.Position{Time: ms.value, Lat: int32(lat), Lon: int32(place.value - lat<<32), Speed: speed.measure(), Altitude: altitude.measure()}
-			if blur.value > 0 {
-				p.Accuracy = blur.measure()
+			if accuracy := blur.value >> 1; accuracy > 0 {
+				p.Accuracy = track.Milli(accuracy)
 			} else {
-				p.HDOP = track.Milli(-blur.value)
+				p.HDOP = track.Milli(-accuracy)
 			}
+			stating = stating || blur.value&1 == 1
 			page = append(page, p.Fix())
 			return nil
 		}
 		// A page can end inside an instant; seen is how far into it.
 		for from, seen, limit := r.From, 0, firstFixes; ; limit = min(2*limit, mostFixes) {
-			page = page[:0]
+			page, stating = page[:0], false
 			// Each column costs the driver more than the arithmetic that saves one.
 			err := s.query(ctx, `SELECT time_ms, lat_e7 * 4294967296 + lon_e7, speed_kmh_e3, altitude_m_e3,
-				CASE WHEN accuracy_m_e3 > 0 THEN accuracy_m_e3 WHEN hdop_e3 > 0 THEN -hdop_e3 END
+				2 * CASE WHEN accuracy_m_e3 > 0 THEN accuracy_m_e3 WHEN hdop_e3 > 0 THEN -hdop_e3 ELSE 0 END + CASE WHEN `+mayState+` THEN 1 ELSE 0 END
 				FROM positions WHERE device_id = ? AND time_ms >= ? AND time_ms < ? ORDER BY time_ms, lat_e7, lon_e7 LIMIT ? OFFSET ?`,
 				[]any{deviceID, from, r.To, limit, seen}, dest, row)
+			if err == nil && stating {
+				err = s.addStatements(ctx, deviceID, page)
+			}
 			if err != nil {
 				yield(nil, err)
 				return
@@ -60,6 +68,25 @@ func (s *Store) Fixes(ctx context.Context, deviceID int64, r storage.Range) iter
 			}
 		}
 	}
+}
+
+// mayState is the condition that a position's extra keys may state something.
+var mayState = `extra IS NOT NULL AND (extra LIKE '%` + strings.Join(track.StatedMarks, `%' OR extra LIKE '%`) + `%')`
+
+// addStatements fills in what the positions of a page state. Few pages have any.
+func (s *Store) addStatements(ctx context.Context, deviceID int64, page []track.Fix) error {
+	var at track.Vertex
+	var extra string
+	return s.query(ctx, `SELECT time_ms, lat_e7, lon_e7, extra FROM positions WHERE device_id = ? AND time_ms BETWEEN ? AND ? AND `+mayState,
+		[]any{deviceID, page[0].Time, page[len(page)-1].Time}, []any{&at.Time, &at.Lat, &at.Lon, &extra}, func() error {
+			i, found := slices.BinarySearchFunc(page, at, func(f track.Fix, v track.Vertex) int {
+				return cmp.Or(cmp.Compare(f.Time, v.Time), cmp.Compare(f.Lat, v.Lat), cmp.Compare(f.Lon, v.Lon))
+			})
+			if found {
+				page[i].Stated = track.StatedIn(extra)
+			}
+			return nil
+		})
 }
 
 // integer is sql.NullInt64 without its slow, general conversion.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
@@ -17,6 +19,9 @@ import (
 // only a shortcut: changing a block drops its period's row, and without a row
 // every block is read.
 const periodLength = 256 * day
+
+// minorGap, in metres, is the longest gap that a map of a whole period may leave out.
+const minorGap = 2000
 
 // period is a row of track_periods.
 type period struct {
@@ -62,7 +67,9 @@ func (s *Store) summarizePeriod(ctx context.Context, deviceID, start int64) (per
 		n.from = min(n.from, b.from)
 		newGround := false
 		for _, p := range paths {
-			if !ground.Covers(p.Vertices...) {
+			if p.Kind == segment.Gap {
+				newGround = newGround || track.Distance(p.Vertices[0], p.Vertices[len(p.Vertices)-1]) > minorGap
+			} else if !ground.Covers(p.Vertices...) {
 				newGround = true
 				ground.Add(p.Vertices...)
 			}

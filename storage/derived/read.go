@@ -85,7 +85,7 @@ func (s *Store) summarized(ctx context.Context, deviceID int64, keys storage.Ran
 		fields: func(b *block) []any { return []any{&b.first, &b.last, &b.from, &b.summary} }})
 }
 
-// Episodes yields, whole and in time order, the trips and stays that overlap r.
+// Episodes yields, whole and in time order, the trips, stays and gaps that overlap r.
 // Like the other reads, it gives what the last refresh left.
 func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) iter.Seq2[segment.Episode, error] {
 	return func(yield func(segment.Episode, error) bool) {
@@ -112,7 +112,7 @@ func (s *Store) Episodes(ctx context.Context, deviceID int64, r storage.Range) i
 				return
 			}
 			for _, part := range summary.Episodes {
-				if !part.First && part.Stay == open.Stay && part.From.Time == open.To.Time {
+				if !part.First && part.Kind == open.Kind && part.From.Time == open.To.Time {
 					open.Extend(&part)
 					continue
 				}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -17,20 +19,22 @@ const stepPoints, stepBlocks = 100_000, 256
 
 // Refresh brings the device's derived data up to the positions it had when the
 // call began. It can be cancelled or killed at any moment, and loses at most one
-// step's work. With nothing stale it costs one indexed query.
+// step's work. With nothing stale it costs two indexed queries.
 func (s *Store) Refresh(ctx context.Context, d storage.Device) error {
-	_, err := s.refresh(ctx, d, func(int64) (bool, error) { return true, nil })
+	_, err := s.refresh(ctx, d, func(int64, bool) (bool, error) { return true, nil })
 	return err
 }
 
 // CatchUp is Refresh for readers who must not hang behind an import: once it
-// has worked for timeout, it gives up if positions are still arriving, and
-// reports that the data is not current.
+// has worked for timeout, it gives up if positions are still arriving or the
+// whole history is being derived by new rules, and reports that the data is not current.
 func (s *Store) CatchUp(ctx context.Context, d storage.Device, timeout time.Duration) (current bool, err error) {
 	deadline := time.Now().Add(timeout)
-	return s.refresh(ctx, d, func(revision int64) (bool, error) {
+	return s.refresh(ctx, d, func(revision int64, upgrading bool) (bool, error) {
 		if time.Now().Before(deadline) {
 			return true, nil
+		} else if upgrading {
+			return false, nil
 		}
 		now, err := s.revision(ctx, d.ID)
 		return now == revision, err
@@ -59,7 +63,25 @@ func (s *Store) revision(ctx context.Context, deviceID int64) (revision int64, e
 // after until, are for the next one.
 type goal struct{ revision, until int64 }
 
-func (s *Store) refresh(ctx context.Context, d storage.Device, proceed func(revision int64) (bool, error)) (current bool, err error) {
+func (s *Store) refresh(ctx context.Context, d storage.Device, proceed func(revision int64, upgrading bool) (bool, error)) (current bool, err error) {
+	rules, upgrading := int64(segment.Rules), false
+	if err := s.lookup(ctx, `SELECT rules, upgrading = 1 FROM track_versions WHERE device_id = ?`, []any{d.ID}, &rules, &upgrading); err != nil {
+		return false, err
+	}
+	if rules != segment.Rules {
+		if err := s.dropOutdated(ctx, d); err != nil {
+			return false, err
+		}
+		upgrading = true
+	}
+	current, err = s.refreshStale(ctx, d, func(revision int64) (bool, error) { return proceed(revision, upgrading) })
+	if current && upgrading && err == nil {
+		err = s.endUpgrade(ctx, d)
+	}
+	return current, err
+}
+
+func (s *Store) refreshStale(ctx context.Context, d storage.Device, proceed func(revision int64) (bool, error)) (current bool, err error) {
 	var revision, staleTo, last integer
 	err = s.lookup(ctx, `SELECT MAX(revision), MAX(to_ms), (SELECT last_ms FROM devices WHERE id = ?0) FROM stale_spans WHERE device_id = ?0`,
 		[]any{d.ID}, &revision, &staleTo, &last)

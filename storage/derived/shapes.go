@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
@@ -60,8 +62,14 @@ func (s *Store) show(ctx context.Context, deviceID int64, sel selection, v *View
 			return damaged(err)
 		}
 		if v.Exact > 0 && len(paths) > 0 {
-			v.Exact, paths = v.Exact-1, nil
-			if err := s.replay(ctx, deviceID, b.first, v.Range, paths.Add); err != nil {
+			v.Exact--
+			paths = slices.DeleteFunc(paths, func(p shape.Path) bool { return p.Kind != segment.Gap })
+			err := s.replay(ctx, deviceID, b.first, v.Range, func(l *segment.Leg) {
+				if l.Kind != segment.Gap {
+					paths.Add(l)
+				}
+			})
+			if err != nil {
 				return err
 			}
 		}

@@ -10,23 +10,13 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
-	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
 // Rebuild derives the device's whole history again, trusting nothing stored.
 func (s *Store) Rebuild(ctx context.Context, d storage.Device) error {
 	err := s.db.Write(ctx, storage.UserScope(d.User), func(ctx context.Context, tx *storage.Tx) error {
-		if _, err := advance(ctx, tx, d.ID); err != nil {
-			return err
-		}
-		// A new revision also retires the tiles that browsers hold.
-		if _, err := tx.ExecContext(ctx, `UPDATE devices SET revision = revision + 1 WHERE id = ?`, d.ID); err != nil {
-			return err
-		}
-		_, err := tx.ExecContext(ctx, `INSERT INTO stale_spans (device_id, revision, from_ms, to_ms)
-			SELECT id, revision, 0, ? FROM devices WHERE id = ?`, int64(track.MaxTime), d.ID)
-		return err
+		return markAllStale(ctx, tx, d.ID)
 	})
 	if errors.Is(err, errOvertaken) {
 		return fault.New(fault.NotFound, "user %q has no device %q", d.User, d.Name)

@@ -81,7 +81,25 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 			accessCase{"PUT /api/v1/grants", "PUT /api/v1/grants?reader=fay&" + old, "", owner204, "", ""},
 		)
 	}
-	return append(byOldNames, []accessCase{
+	// Ids are given out in order.
+	var annotations []accessCase
+	for i, kind := range [][3]string{
+		{"places", `{"name":"Chalet","lat":46,"lon":7}`, "Chalet"},
+		{"corrections", `{"kind":"no_stay","start":"2020-01-01T00:00:00Z","end":"2020-01-01T01:00:00Z","lat":46,"lon":7}`, "no_stay"},
+		{"journeys", `{"name":"Alps","first_day":"2020-01-01","last_day":"2020-01-09"}`, "Alps"},
+		{"trip-rules", `{"from_place":1,"to_place":1,"purpose":"errand"}`, "errand"},
+	} {
+		path, body, secret := " /api/v1/"+kind[0], kind[1], kind[2]
+		one := fmt.Sprintf("%s/%d", path, i+1)
+		annotations = append(annotations,
+			accessCase{"POST" + path, "POST" + path + "?user=olga", body, "401 403 403 403 403 201", "", secret},
+			accessCase{"GET" + path, "GET" + path + "?user=olga", "", owner, "", secret},
+			lists("GET"+path, "", secret),
+			accessCase{"PUT" + path + "/{id}", "PUT" + one, "{}", hidden, "", secret},
+			accessCase{"DELETE" + path + "/{id}", "DELETE" + path + "/99?user=olga", "", "401 403 403 403 403 404", "", ""},
+		)
+	}
+	return slices.Concat(byOldNames, annotations, []accessCase{
 		plain("GET /health", anyone), plain("GET /ready", anyone), plain("GET /metrics", members),
 		{"GET /static/{path...}", "GET /static/icon.svg", "", anyone, "", ""},
 		{"GET /login", "GET /login", "", "200 303 303 303 303 303", "", ""},
@@ -113,7 +131,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"GET /api/v1/devices/extra", "GET /api/v1/devices/extra?" + olgasCar, "", owner, "", "ZG 1"},
 		{"PUT /api/v1/devices/import-options", "PUT /api/v1/devices/import-options?" + olgasCar, `{"date_order":"dmy"}`, owner, "", "dmy"},
 		{"GET /api/v1/devices/import-options", "GET /api/v1/devices/import-options?" + olgasCar, "", owner, "", "dmy"},
-		{"GET /api/v1/devices/setup", "GET /api/v1/devices/setup", "", "401 403 200 200 200 200", "", "olga"},
+		{"GET /api/v1/devices/setup", "GET /api/v1/devices/setup", "", "401 403 200 200 200 200", "", ""},
 		{"POST /api/v1/devices/setup", "POST /api/v1/devices/setup", `{"app":"osmand","device":"car"}`, "401 403 201 201 201 201", "", "olga"},
 
 		{"GET /api/v1/tiles/{z}/{x}/{file}", fmt.Sprintf("GET /api/v1/tiles/9/%d/%d.mvt", tile.X, tile.Y), "", members, "olga", ""},
@@ -122,6 +140,15 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		reads("GET /api/v1/stays", "", ""), reads("GET /api/v1/totals", "&by=day", "2025-06-15"), reads("GET /api/v1/profile", "", place),
 		reads("GET /api/v1/nearest", "&tst=1749996000&lat=47.1&lon=8", "hdop"),
 		lists("GET /api/v1/trips", place, ""), lists("GET /api/v1/extent", place, ""),
+		{"PUT /api/v1/devices/timeline", "PUT /api/v1/devices/timeline?" + olgasCar, `{"mode":"boat"}`, owner, "", "boat"},
+		{"GET /api/v1/devices/timeline", "GET /api/v1/devices/timeline?" + olgasCar, "", owner, "", "boat"},
+		{"PATCH /api/v1/trips", "PATCH /api/v1/trips?start=2025-06-15T14:01:00Z&" + olgasCar, `{"note":"dentist"}`, owner, "", "dentist"},
+		{"GET /api/v1/timeline", "GET /api/v1/timeline?" + olgasCar, "", readers, place, "dentist"},
+		{"GET /api/v1/timeline", "GET /api/v1/timeline?user=olga", "", members, place, "dentist"},
+		{"GET /api/v1/trips", "GET /api/v1/trips?format=csv&" + olgasCar, "", readers, "2025-06-15", "dentist"},
+		{"GET /api/v1/search", "GET /api/v1/search?q=dent&" + olgasCar, "", readers, "", "dentist"},
+		reads("GET /api/v1/timeline/upgrade", "", ""), reads("GET /api/v1/visits", "&q=x", ""), reads("GET /api/v1/countries", "", "CH"),
+		reads("GET /api/v1/year", "&year=2025", place), reads("GET /api/v1/places/usage", "", ""), reads("GET /api/v1/journeys/suggested", "", ""),
 		lists("GET /api/v1/regions", "garage", ""), lists("GET /api/v1/transitions", "garage", ""),
 
 		lists("GET /api/v1/imports", "", "diary.csv"),
@@ -214,7 +241,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"/api/0/kill/{$}", "POST /api/0/kill/?user=olga&device=bike", "", owner, "", ""},
 		{"DELETE /api/v1/tokens/{id}", "DELETE /api/v1/tokens/" + tokenID, "", "401 403 404 404 404 204", "", ""},
 		{"DELETE /api/v1/devices", "DELETE /api/v1/devices?" + olgasCar, "", owner, "", ""},
-	}...)
+	})
 }
 
 func TestEveryRouteForEveryPersona(t *testing.T) {

@@ -87,10 +87,20 @@ func (d *Decoder) Int() int64 {
 // Bool reads one of Bools' values.
 func (d *Decoder) Bool() bool { return d.Int() != 0 }
 
+// Below reads a number from 0 up to, but not including, limit.
+func (d *Decoder) Below(limit int64) int64 {
+	n := d.Int()
+	if n < 0 || n >= limit {
+		d.Fail()
+		return 0
+	}
+	return n
+}
+
 // Count reads the length of a list, which the bytes left must be able to hold.
 func (d *Decoder) Count() int {
-	n := d.Int()
-	if n < 0 || n > int64(len(d.Buf)-d.at) {
+	n := d.Below(int64(len(d.Buf)) + 1)
+	if n > int64(len(d.Buf)-d.at) {
 		d.Fail()
 		return 0
 	}

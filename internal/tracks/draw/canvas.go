@@ -5,6 +5,8 @@ package draw
 import (
 	"math"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/paulmach/orb"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/shape"
@@ -129,9 +131,35 @@ type canvas struct {
 	ink    grid
 	stroke func(a, b orb.Point, kmh float64)
 	cross  func(column, row int) // if set, hears of every cell on every line
+
+	// dashed draws the gaps, so that they take no cell from a recorded line. It is made on need.
+	dashed *canvas
+	dashes orb.MultiLineString
+}
+
+// gap draws the path of a gap into dashes.
+func (c *canvas) gap(p shape.Path) {
+	if c.dashed == nil {
+		c.dashed = &canvas{view: c.view, ink: newGrid(c.frame, c.ink.size), stroke: func(a, b orb.Point, _ float64) {
+			a, b = snap(a, b)
+			c.dashes = extend(c.dashes, a, b)
+		}}
+	}
+	c.dashed.path(shape.Path{Vertices: p.Vertices})
+}
+
+// takeDashes returns the gaps that were drawn since the last call.
+func (c *canvas) takeDashes() orb.MultiLineString {
+	dashes := c.dashes
+	c.dashed, c.dashes = nil, nil
+	return dashes
 }
 
 func (c *canvas) path(p shape.Path) {
+	if p.Kind == segment.Gap {
+		c.gap(p)
+		return
+	}
 	west, east := int64(p.Vertices[0].Lon), int64(p.Vertices[0].Lon)
 	for i, v := range p.Vertices[1:] {
 		from := p.Vertices[i].Lon

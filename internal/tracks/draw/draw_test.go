@@ -51,8 +51,8 @@ func TestTileLayers(t *testing.T) {
 	tile := NewTile(at, true)
 	for _, device := range []string{"car", "<van>"} {
 		tile.Begin("ada", device)
-		tile.Line(path(a, b))
-		tile.Line(path(b, a))
+		tile.Line(path(a, b), "")
+		tile.Line(path(b, a), "")
 	}
 	tile.Point(path(a).Vertices[0], track.Measured(35.37))
 	tile.Point(path(orb.Point{9, 47}).Vertices[0], 0)
@@ -79,8 +79,8 @@ func TestTileLayers(t *testing.T) {
 func TestPathsThatMeetLeaveNoGap(t *testing.T) {
 	tile := NewTile(maptile.New(0, 0, 0), false)
 	tile.Begin("ada", "boat")
-	tile.Line(path(orb.Point{10, 0}, orb.Point{20, 0}))
-	tile.Line(path(orb.Point{0, 0}, orb.Point{9, 0}, orb.Point{10, 0}))
+	tile.Line(path(orb.Point{10, 0}, orb.Point{20, 0}), "")
+	tile.Line(path(orb.Point{0, 0}, orb.Point{9, 0}, orb.Point{10, 0}), "")
 	var length float64
 	for _, f := range decode(t, tile)["lines"].Features {
 		length += planar.Length(f.Geometry)
@@ -105,7 +105,7 @@ func TestTileEdgesOfTheWorld(t *testing.T) {
 	} {
 		tile := NewTile(c.tile, false)
 		tile.Begin("ada", "boat")
-		tile.Line(c.path)
+		tile.Line(c.path, "")
 		var length float64
 		if lines := decode(t, tile)["lines"]; lines != nil {
 			for _, f := range lines.Features {
@@ -132,7 +132,7 @@ func TestSizeIsBoundedByTheView(t *testing.T) {
 		image.Begin()
 		for range paths {
 			p := path(somewhere(), somewhere())
-			tile.Line(p)
+			tile.Line(p, "")
 			image.Line(p)
 			tile.Point(p.Vertices[0], 0)
 		}

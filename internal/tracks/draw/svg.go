@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/paulmach/orb"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/shape"
@@ -25,6 +27,7 @@ const (
 	leastSpan = 1e-5
 
 	startColor = "#1a9850"
+	gapColor   = "#7d8590"
 	endColor   = "#d73027"
 )
 
@@ -77,6 +80,9 @@ func (im *Image) Begin() {
 // Line draws a path.
 func (im *Image) Line(p shape.Path) {
 	im.path(p)
+	if p.Kind == segment.Gap {
+		return
+	}
 	if first := p.Vertices[0]; im.start.Time == 0 || first.Time < im.start.Time {
 		im.start = first
 	}
@@ -94,19 +100,16 @@ func (im *Image) Encode() []byte {
 	svg := fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %d %d" role="img" aria-label="%s"`+
 		` fill="none" stroke-width="%g" stroke-linecap="round" stroke-linejoin="round">`,
 		im.width, im.height, im.width*subpixels, im.height*subpixels, label, im.strokeWidth())
+	if dashes := im.takeDashes(); dashes != nil {
+		width := im.strokeWidth()
+		svg = appendPath(svg, fmt.Sprintf(`stroke="%s" stroke-width="%g" stroke-dasharray="%g %g"`, gapColor, width/2, width, 2*width), dashes)
+	}
 	drawn := 0
 	for _, lines := range im.devices {
 		if len(lines) == 0 {
 			continue
 		}
-		svg = fmt.Appendf(svg, `<path stroke="%s" d="`, deviceColors[drawn%len(deviceColors)])
-		for _, line := range lines {
-			svg = fmt.Appendf(svg, "M%d %dl", int(line[0][0]), int(line[0][1]))
-			for i, p := range line[1:] {
-				svg = fmt.Appendf(svg, " %d %d", int(p[0]-line[i][0]), int(p[1]-line[i][1]))
-			}
-		}
-		svg = append(svg, `"/>`...)
+		svg = appendPath(svg, `stroke="`+deviceColors[drawn%len(deviceColors)]+`"`, lines)
 		drawn++
 	}
 	if drawn > 0 {
@@ -124,4 +127,15 @@ func (im *Image) marker(svg []byte, v track.Vertex, fill, stroke string) []byte 
 	p := im.project(int64(v.Lat), lon)
 	return fmt.Appendf(svg, `<circle cx="%g" cy="%g" r="%g" fill="%s" stroke="%s" stroke-width="%g"/>`,
 		math.Round(p[0]), math.Round(p[1]), 1.5*im.strokeWidth(), fill, stroke, 0.75*im.strokeWidth())
+}
+
+func appendPath(svg []byte, attributes string, lines orb.MultiLineString) []byte {
+	svg = fmt.Appendf(svg, `<path %s d="`, attributes)
+	for _, line := range lines {
+		svg = fmt.Appendf(svg, "M%d %dl", int(line[0][0]), int(line[0][1]))
+		for i, p := range line[1:] {
+			svg = fmt.Appendf(svg, " %d %d", int(p[0]-line[i][0]), int(p[1]-line[i][1]))
+		}
+	}
+	return append(svg, `"/>`...)
 }

@@ -1,6 +1,7 @@
 package draw
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -26,7 +27,7 @@ const (
 
 	lineCell  = 2 * pixel
 	pointCell = 6 * pixel
-	patchCell = 16 * pixel
+	runCell   = 16 * pixel
 	heatCells = 2 // line cells to the side of a heat cell
 	speedStep = 5 // km/h; lines of one step share a feature
 )
@@ -37,12 +38,19 @@ type Tile struct {
 	canvas
 	owner geojson.Properties
 
-	strokes       map[int]orb.MultiLineString // of the current device, by speed
-	dots, runs    grid
-	lines, points []*geojson.Feature
+	strokes             map[style]orb.MultiLineString // of the current device
+	mode                string                        // of the path being drawn
+	dots, runs          grid
+	lines, gaps, points []*geojson.Feature
 
 	heat []warmth // nil without a heat layer
 	pass int32
+}
+
+// style is what the lines of one feature have in common.
+type style struct {
+	speed int
+	mode  string
 }
 
 // warmth counts the paths that cross a cell.
@@ -52,13 +60,14 @@ type warmth struct{ passes, lastPass int32 }
 func NewTile(at maptile.Tile, heat bool) *Tile {
 	n := math.Ldexp(1, int(at.Z))
 	frame := orb.Bound{Max: orb.Point{extent, extent}}
-	t := &Tile{strokes: map[int]orb.MultiLineString{}}
+	t := &Tile{strokes: map[style]orb.MultiLineString{}}
 	t.view = newView(float64(at.X)/n, float64(at.Y)/n, n*extent, frame.Pad(margin))
-	t.ink, t.dots, t.runs = newGrid(t.frame, lineCell), newGrid(frame, pointCell), newGrid(frame, patchCell)
+	t.ink = newGrid(t.frame, lineCell)
+	t.dots, t.runs = newGrid(frame, pointCell), newGrid(frame, runCell)
 	t.stroke = func(a, b orb.Point, kmh float64) {
-		speed := int(math.Round(kmh/speedStep)) * speedStep
+		s := style{int(math.Round(kmh/speedStep)) * speedStep, t.mode}
 		a, b = snap(a, b)
-		t.strokes[speed] = extend(t.strokes[speed], a, b)
+		t.strokes[s] = extend(t.strokes[s], a, b)
 	}
 	if heat {
 		t.heat = make([]warmth, t.heatSide()*t.heatSide())
@@ -83,10 +92,16 @@ func (t *Tile) Begin(user, device string) {
 }
 
 func (t *Tile) endDevice() {
-	for _, speed := range slices.Sorted(maps.Keys(t.strokes)) {
-		f := t.feature(t.strokes[speed])
-		f.Properties["speed_kmh"] = speed
+	for _, s := range slices.SortedFunc(maps.Keys(t.strokes), func(a, b style) int { return cmp.Or(a.speed-b.speed, cmp.Compare(a.mode, b.mode)) }) {
+		f := t.feature(t.strokes[s])
+		f.Properties["speed_kmh"] = s.speed
+		if s.mode != "" {
+			f.Properties["mode"] = s.mode
+		}
 		t.lines = append(t.lines, f)
+	}
+	if dashes := t.takeDashes(); dashes != nil {
+		t.gaps = append(t.gaps, t.feature(dashes))
 	}
 	clear(t.strokes)
 	clear(t.ink.taken)
@@ -98,8 +113,9 @@ func (t *Tile) feature(g orb.Geometry) *geojson.Feature {
 	return &geojson.Feature{Geometry: g, Properties: maps.Clone(t.owner)}
 }
 
-// Line draws a path.
-func (t *Tile) Line(p shape.Path) {
+// Line draws a path, which has the property mode unless that is empty.
+func (t *Tile) Line(p shape.Path, mode string) {
+	t.mode = mode
 	t.pass++
 	t.path(p)
 }
@@ -144,7 +160,7 @@ func (t *Tile) Claim(b track.Box) (fresh bool) {
 func (t *Tile) Encode() ([]byte, error) {
 	t.endDevice()
 	var layers mvt.Layers
-	for _, l := range []mvt.Layer{{Name: "lines", Features: t.lines}, {Name: "points", Features: t.points}, {Name: "heat", Features: t.heatFeatures()}} {
+	for _, l := range []mvt.Layer{{Name: "lines", Features: t.lines}, {Name: "gaps", Features: t.gaps}, {Name: "points", Features: t.points}, {Name: "heat", Features: t.heatFeatures()}} {
 		if len(l.Features) > 0 {
 			l.Version, l.Extent = 2, extent
 			layers = append(layers, &l)

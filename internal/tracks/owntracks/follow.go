@@ -92,7 +92,7 @@ func merge(ctx context.Context, tx *storage.Tx, from, into storage.Device) error
 	if err != nil {
 		return err
 	}
-	return mergeDocument(ctx, tx, from, into, RegionsDocument, func(theirs, own []byte) ([]byte, error) {
+	return mergeDocument(ctx, tx, from, into, storage.RegionsDocument, func(theirs, own []byte) ([]byte, error) {
 		regions, err := decodeRegions(theirs)
 		for i := 0; i < len(regions) && err == nil; i++ {
 			own, err = MergeRegions(own, regions[i])

@@ -37,7 +37,7 @@ func decodeRegions(document []byte) ([]Object, error) {
 	return waypointsOf(message)
 }
 
-// MergeRegions returns the RegionsDocument with a message applied. A list
+// MergeRegions returns the storage.RegionsDocument with a message applied. A list
 // replaces all regions. A single waypoint replaces the region that it edits.
 func MergeRegions(document []byte, message Object) (_ []byte, err error) {
 	var list []Object
@@ -73,7 +73,7 @@ func sameRegion(a, b Object) bool {
 
 // Regions returns the waypoints that a device has now.
 func (s *Service) Regions(ctx context.Context, d storage.Device) ([]Object, error) {
-	document, err := s.Document(ctx, d, RegionsDocument)
+	document, err := s.Document(ctx, d, storage.RegionsDocument)
 	if err != nil {
 		return nil, err
 	}

@@ -150,7 +150,7 @@ func (s *Service) keep(ctx context.Context, d storage.Device, o Object, m messag
 		// Also for a repeat: a setting can be changed back.
 		switch configuration := o.Get("configuration"); {
 		case m.Kind == "waypoint", m.Kind == "waypoints":
-			return edit(ctx, tx, d, RegionsDocument, func(old []byte) ([]byte, error) { return MergeRegions(old, o) })
+			return edit(ctx, tx, d, storage.RegionsDocument, func(old []byte) ([]byte, error) { return MergeRegions(old, o) })
 		case m.Kind == "dump" && configuration != nil:
 			return edit(ctx, tx, d, ConfigurationDocument, func([]byte) ([]byte, error) { return configuration, nil })
 		}

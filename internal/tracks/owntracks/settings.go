@@ -15,8 +15,6 @@ import (
 
 // The documents of a device that this package keeps.
 const (
-	// RegionsDocument is a message of _type "waypoints".
-	RegionsDocument = "regions"
 	// ConfigurationDocument is the phone's settings, as it last dumped them.
 	ConfigurationDocument = "configuration"
 	settingsDocument      = "owntracks"

@@ -25,14 +25,14 @@ func (o *Odometer) Add(p track.Position) (connected bool) {
 		o.segmenter.Flush()
 	}
 	if prev.Time == 0 || f.Time < prev.Time {
-		o.segmenter = Segmenter{Emit: func(l *Leg) { o.millimeters += l.Millimeters }}
-		o.cadence = 0
+		o.segmenter = Segmenter{Emit: func(l *Leg) { o.millimeters += travelled(l) }}
+		o.cadence = cadence{}
 		o.segmenter.Add(f)
 		return false
 	}
 	o.segmenter.Add(f)
 	s := stepBetween(&prev, &f)
-	return o.cadence.link(&prev, s) == joined && max(prev.Error, f.Error) <= roughError
+	return o.cadence.link(&prev, &f, s, nil) == joined && max(prev.Error, f.Error) <= roughError
 }
 
 // Meters returns the distance travelled so far, without spikes, drift or gaps.
@@ -40,7 +40,15 @@ func (o *Odometer) Meters() float64 {
 	total := o.millimeters
 	rest := o.segmenter
 	rest.window, rest.spikes.ahead = slices.Clone(rest.window), slices.Clone(rest.spikes.ahead)
-	rest.Emit = func(l *Leg) { total += l.Millimeters }
+	rest.speeds.steps, rest.speeds.medians = slices.Clone(rest.speeds.steps), slices.Clone(rest.speeds.medians)
+	rest.Emit = func(l *Leg) { total += travelled(l) }
 	rest.Flush()
 	return float64(total) / 1000
+}
+
+func travelled(l *Leg) int64 {
+	if l.Kind != Trip {
+		return 0
+	}
+	return l.Millimeters
 }

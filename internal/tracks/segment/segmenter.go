@@ -1,14 +1,19 @@
-// Package segment cuts a device's positions into trips and stays. It is pure:
+// Package segment cuts a device's positions into trips, stays and gaps. It is pure:
 // no SQL, no network and no wall clock.
 //
 //	fixes ─▶ spikeFilter ─▶ Segmenter ─▶ legs ─▶ Summary (episodes and totals)
 package segment
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
+
+// Rules is the version of this package's rules and of what it encodes. Raise it
+// with any change to either: what older rules gave is then derived again.
+const Rules = 2
 
 const (
 	// A stay begins once the device has kept within stayRadius metres for
@@ -25,23 +30,7 @@ const (
 	movingSpeed = 1
 	// standingNoise is how far, in metres, a stopped receiver's fixes wander.
 	standingNoise = 10
-	// climbStep, in millimetres, is the least change of altitude that counts.
-	climbStep = 6000
 )
-
-// Leg is the smallest part of a trip or a stay. Legs come in time order and
-// never overlap. Both ends of a stay's legs are at the stay's centre.
-type Leg struct {
-	From, To track.Fix
-	Stay     bool
-	First    bool // it begins its trip or stay
-
-	Points      int64
-	Millimeters int64
-	Moving      bool
-	Speed       track.Measure // km/h: as reported if that is credible, or else as measured
-	Climb       int64         // millimetres; negative downhill
-}
 
 type phase int64
 
@@ -52,8 +41,8 @@ const (
 	staying                 // tip is the stay's centre, at the time it has reached
 )
 
-// Segmenter turns one device's fixes, in time order, into the legs of trips and
-// stays. The zero value is ready once Emit is set.
+// Segmenter turns one device's fixes, in time order, into the legs of trips,
+// stays and gaps. The zero value is ready once Emit is set.
 //
 // It holds back what later fixes may still change, but keeps no running totals.
 // So two segmenters that saw different pasts soon reach the same state, and from
@@ -66,8 +55,13 @@ type Segmenter struct {
 	cadence cadence
 	phase   phase
 	tip     track.Fix
-	passed  int64         // fixes of the trip that no leg has counted yet
-	level   track.Measure // the altitude from which climb is measured
+	passed  int64 // fixes of the trip that no leg has counted yet
+	speeds  speedometer
+	heights altimeter
+	laps    lapWatch
+	stated  statement
+	// leftOver says that the window's first fix has already ended a stated trip or stay.
+	leftOver bool
 	// window holds the fixes that may yet turn out to begin a stay or, during
 	// a stay, those that may begin a trip, after the stay's newest fix.
 	window []track.Fix
@@ -78,7 +72,7 @@ type Segmenter struct {
 // Add takes the next fix.
 func (t *Segmenter) Add(f track.Fix) {
 	t.spikes.add(f)
-	if len(t.spikes.ahead) > lookahead {
+	for t.spikes.ready() {
 		t.advance()
 	}
 }
@@ -88,6 +82,7 @@ func (t *Segmenter) Flush() {
 	for len(t.spikes.ahead) > 0 {
 		t.advance()
 	}
+	t.endStatement()
 	t.finish()
 }
 
@@ -110,19 +105,44 @@ func (t *Segmenter) advance() {
 	if !ok {
 		return
 	}
-	if len(t.window) > 0 {
-		switch t.cadence.link(&prev, from) {
-		case lost:
-			t.finish()
-		case parked:
-			t.park(&f)
-		}
+	link := joined
+	if prev.Time != 0 {
+		link = t.cadence.link(&prev, &f, from, t.spikes.ahead)
 	}
+	purposeful := t.laps.add(&f)
+	if t.followStatement(&f) {
+		return
+	}
+	switch link {
+	case lost:
+		t.skipTo(&f)
+	case parked:
+		t.park(&f)
+	}
+	if f.Stated.Seconds > 0 {
+		t.beginStatement(&f)
+		return
+	}
+	t.take(&f, purposeful)
+}
+
+// take adds a fix to the trip or the stay that is under way.
+func (t *Segmenter) take(f *track.Fix, purposeful bool) {
 	if t.phase == staying {
-		t.addToStay(&f)
+		t.addToStay(f, purposeful && t.laps.begins())
 	} else {
-		t.addToTrip(&f)
+		t.addToTrip(f, purposeful && t.laps.continues())
 	}
+}
+
+// skipTo ends what is under way, and makes a gap of the time from there to f.
+func (t *Segmenter) skipTo(f *track.Fix) {
+	speed := t.window[len(t.window)-1].Speed
+	from := t.finish()
+	from.Speed = speed
+	meters := track.Distance(from.Vertex, f.Vertex)
+	t.leg = Leg{From: from, To: *f, Kind: Gap, First: true, Millimeters: int64(meters*1000 + 0.5)}
+	t.Emit(&t.leg)
 }
 
 // park makes a stay of the silence before f.
@@ -136,15 +156,18 @@ func (t *Segmenter) park(f *track.Fix) {
 	}
 	if !stepBetween(&t.tip, f).within(leaveRadius) {
 		t.extendStay()
-		t.emitStay(f.Time, 0, false)
-		t.finish()
+		t.emitStay(departure(&t.tip, f), 0, false)
+		t.skipTo(f)
 	}
 }
 
-// addToTrip takes a fix outside a stay.
-func (t *Segmenter) addToTrip(f *track.Fix) {
+// addToTrip takes a fix outside a stay. onTheMove says that no stay can have begun before it.
+func (t *Segmenter) addToTrip(f *track.Fix, onTheMove bool) {
 	t.window = append(t.window, *f)
 	left := 0
+	if onTheMove {
+		left = len(t.window) - 1
+	}
 	for !stepBetween(&t.window[left], f).within(stayRadius) {
 		left++
 	}
@@ -207,19 +230,20 @@ func (t *Segmenter) beginStay() {
 		sum.Add(f.Vertex, 1/(e*e))
 		best = min(best, f.Error)
 	}
-	t.phase, t.passed, t.level = staying, 0, 0
+	t.phase = staying
+	t.forgetTrip()
 	t.tip = track.Fix{Vertex: sum.At(t.window[0].Time), Error: best}
 	t.emitStay(t.tip.Time, 1, true)
 	t.extendStay()
 }
 
 // addToStay takes a fix during a stay.
-func (t *Segmenter) addToStay(f *track.Fix) {
+func (t *Segmenter) addToStay(f *track.Fix, onTheMove bool) {
 	origin, newest := &t.window[0], &t.window[len(t.window)-1]
-	if !stepBetween(&t.tip, f).within(leaveRadius) {
+	if onTheMove || !stepBetween(&t.tip, f).within(leaveRadius) {
 		t.phase = idle
 		t.release(1)
-		t.addToTrip(f)
+		t.addToTrip(f, onTheMove)
 		return
 	}
 	leaving := f.Time-origin.Time < minStay && progresses(origin, newest, f)
@@ -238,7 +262,7 @@ func (t *Segmenter) extendStay() {
 }
 
 func (t *Segmenter) emitStay(until, points int64, first bool) {
-	t.leg = Leg{From: t.tip, To: t.tip, Stay: true, First: first, Points: points}
+	t.leg = Leg{From: t.tip, To: t.tip, Kind: Stay, First: first, Points: points}
 	t.leg.To.Time, t.tip.Time = until, until
 	t.Emit(&t.leg)
 }
@@ -248,7 +272,8 @@ func (t *Segmenter) emitStay(until, points int64, first bool) {
 func (t *Segmenter) extendTrip(f *track.Fix, last bool) {
 	t.passed++
 	if t.phase == idle {
-		t.phase, t.tip, t.level = starting, *f, f.Altitude
+		t.phase, t.tip = starting, *f
+		t.heights.add(f)
 		return
 	}
 	s := stepBetween(&t.tip, f)
@@ -259,19 +284,25 @@ func (t *Segmenter) extendTrip(f *track.Fix, last bool) {
 	if s.meters < noise && !last && !(f.Stopped() && t.tip.UnderWay()) {
 		return
 	}
-	speed := s.speed()
+	first := t.phase == starting
+	millimeters := t.stated.share(int64(s.meters*1000+0.5), last)
+	if first && last {
+		s.meters = float64(millimeters) / 1000
+	}
+	speed := min(s.speed(), track.ImpossibleSpeed)
 	t.leg = Leg{
-		From: t.tip, To: *f, First: t.phase == starting,
-		Points: t.passed, Millimeters: int64(s.meters*1000 + 0.5),
-		Moving: speed >= track.StopSpeed || speed >= movingSpeed && !(t.tip.Stopped() && f.UnderWay()), Speed: f.Speed,
+		From: t.tip, To: *f, First: first, Points: t.passed, Millimeters: millimeters, Speed: f.Speed,
+		Moving: speed >= track.StopSpeed || speed >= movingSpeed && !(t.tip.Stopped() && f.UnderWay()),
+		Climb:  t.heights.add(f),
+		Stated: cmp.Or(t.stated.mode, f.Stated.Mode),
 	}
-	if !f.Speed.Known() || s.ms <= denseStep && f.Speed.Float() > 2*speed+30 {
-		t.leg.Speed = track.Milli(int64(min(speed, track.ImpossibleSpeed) * 1000))
+	reported := f.Speed.Known() && (s.ms > denseStep || f.Speed.Float() <= 2*speed+30)
+	if reported && s.ms <= denseStep {
+		speed = f.Speed.Float()
 	}
-	if rise := f.Altitude.Milli() - t.level.Milli(); !t.level.Known() {
-		t.level = f.Altitude
-	} else if f.Altitude.Known() && (rise >= climbStep || rise <= -climbStep) {
-		t.leg.Climb, t.level = rise, f.Altitude
+	t.leg.Steady, t.leg.Surge = t.speeds.add(int64(speed*1000), s.ms)
+	if !reported {
+		t.leg.Speed = track.Milli(t.leg.Steady)
 	}
 	t.phase, t.tip, t.passed = travelling, *f, 0
 	t.Emit(&t.leg)
@@ -288,11 +319,13 @@ func (t *Segmenter) windowIsTrip() bool {
 	return !s.within(minTrip) && s.speed() >= walkSpeed && !t.window[n].Speed.Known()
 }
 
-// finish ends the trip or stay that is under way. Fixes that belong to neither
-// become a short stay, so that every sighting shows in the timeline.
-func (t *Segmenter) finish() {
+// finish ends the trip or stay that is under way, and returns where. Fixes that
+// belong to neither become a short stay, so that every sighting shows in the timeline.
+func (t *Segmenter) finish() (end track.Fix) {
 	switch n := len(t.window) - 1; {
 	case n < 0:
+	case n == 0 && t.phase == idle && t.leftOver:
+		t.tip = t.window[0]
 	case t.phase == staying:
 		t.extendStay()
 	case t.phase == idle && !t.windowIsTrip():
@@ -301,5 +334,15 @@ func (t *Segmenter) finish() {
 		t.release(n)
 		t.extendTrip(&t.window[0], true)
 	}
-	t.phase, t.tip, t.passed, t.level, t.window = idle, track.Fix{}, 0, 0, t.window[:0]
+	end = t.tip
+	t.phase, t.tip = idle, track.Fix{}
+	t.window = t.window[:0]
+	t.forgetTrip()
+	return end
+}
+
+func (t *Segmenter) forgetTrip() {
+	t.passed, t.heights = 0, altimeter{}
+	t.leftOver = false
+	t.speeds.reset()
 }

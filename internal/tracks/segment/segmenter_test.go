@@ -75,15 +75,16 @@ func summarize(rows []track.Position) (s segment.Summary) {
 
 // outline is an episode in round figures.
 type outline struct {
-	Stay            bool
+	Kind            segment.Kind
 	Seconds, Points int64
 	Meters          float64
 }
 
 func trip(seconds, points int64, meters float64) outline {
-	return outline{false, seconds, points, meters}
+	return outline{segment.Trip, seconds, points, meters}
 }
-func stay(seconds, points int64) outline { return outline{true, seconds, points, 0} }
+func stay(seconds, points int64) outline        { return outline{segment.Stay, seconds, points, 0} }
+func gap(seconds int64, meters float64) outline { return outline{segment.Gap, seconds, 0, meters} }
 
 func TestTripsAndStays(t *testing.T) {
 	const sec, min, hour = time.Second, time.Minute, time.Hour
@@ -112,17 +113,17 @@ func TestTripsAndStays(t *testing.T) {
 		"a red light":                   {drive(100).stop().skip(90*sec, 0).drive(100, sec, 36).rows, []outline{trip(290, 201, 1991)}},
 		"a short tunnel":                {drive(100).skip(2*min, 1200).drive(100, sec, 36).rows, []outline{trip(319, 200, 3190)}},
 		"silence after a stop row":      {drive(100).stop().skip(8*hour, 0).drive(100, sec, 36).rows, []outline{trip(100, 101, 991), stay(28801, 2), trip(99, 100, 990)}},
-		"a first fix far from the stop": {drive(100).stop().skip(20*min, 2000).drive(100, sec, 36).rows, []outline{trip(100, 101, 991), stay(1201, 1), trip(99, 100, 990)}},
+		"a first fix far from the stop": {drive(100).stop().skip(20*min, 2000).drive(100, sec, 36).rows, []outline{trip(100, 101, 991), stay(1000, 1), gap(201, 2010), trip(99, 100, 990)}},
 		"power off without a stop row":  {drive(100).skip(hour, 0).drive(100, sec, 36).rows, []outline{trip(99, 100, 990), stay(3601, 2), trip(99, 100, 990)}},
-		"a gap while moving":            {drive(100).skip(10*min, 9000).drive(100, sec, 36).rows, []outline{trip(99, 100, 990), trip(99, 100, 990)}},
-		"two drives from one driveway":  {drive(600).skip(24*hour, -6000).drive(600, sec, 36).rows, []outline{trip(599, 600, 5990), trip(599, 600, 5990)}},
+		"a gap while moving":            {drive(100).skip(10*min, 9000).drive(100, sec, 36).rows, []outline{trip(99, 100, 990), gap(601, 9010), trip(99, 100, 990)}},
+		"two drives from one driveway":  {drive(600).skip(24*hour, -6000).drive(600, sec, 36).rows, []outline{trip(599, 600, 5990), gap(86401, 5990), trip(599, 600, 5990)}},
 		"a stop that is logged throughout": {drive(100).drive(900, sec, 0).drive(100, sec, 36).withoutSpeeds().rows,
 			[]outline{trip(99, 100, 990), stay(900, 901), trip(100, 101, 1000)}},
 		"a phone every five minutes": {new(script).drive(12, 5*min, 0).drive(6, 5*min, 60).drive(12, 5*min, 0).rows,
 			[]outline{stay(3300, 12), trip(1800, 7, 30000), stay(3600, 13)}},
 		"a phone that sleeps at home": {new(script).drive(4, 5*min, 24).drive(1, 9*hour, 0).drive(3, 5*min, 24).withoutSpeeds().rows,
 			[]outline{trip(900, 4, 6000), stay(32400, 2), trip(900, 4, 6000)}},
-		"a phone that was off":     {new(script).drive(4, 5*min, 24).skip(3*hour, 200e3).drive(4, 5*min, 24).rows, []outline{trip(900, 4, 6000), trip(900, 4, 6000)}},
+		"a phone that was off":     {new(script).drive(4, 5*min, 24).skip(3*hour, 200e3).drive(4, 5*min, 24).rows, []outline{trip(900, 4, 6000), gap(11100, 202000), trip(900, 4, 6000)}},
 		"a phone's wrong guess":    {new(script).drive(12, 3*min, 0).shift(1500, 5).rows, []outline{stay(1980, 11)}},
 		"a walk":                   {new(script).drive(1800, sec, 3.6).rows, []outline{trip(1799, 1800, 1799)}},
 		"a flight":                 {new(script).drive(3, min, 20).drive(2, min, 300).drive(20, min, 900).rows, []outline{trip(1440, 25, 310667)}},
@@ -144,8 +145,10 @@ func TestTripsAndStays(t *testing.T) {
 			var got []outline
 			var meters float64
 			for _, e := range summarize(c.rows).Episodes {
-				got = append(got, outline{e.Stay, (e.To.Time - e.From.Time) / 1000, e.Points, math.Round(float64(e.Millimeters) / 1000)})
-				meters += float64(e.Millimeters) / 1000
+				got = append(got, outline{e.Kind, (e.To.Time - e.From.Time) / 1000, e.Points, math.Round(float64(e.Millimeters) / 1000)})
+				if e.Kind == segment.Trip {
+					meters += float64(e.Millimeters) / 1000
+				}
 			}
 			if diff := cmp.Diff(c.want, got); diff != "" {
 				t.Error(diff)
@@ -206,7 +209,7 @@ func TestSlowWalksAreTripsAndDriftIsNot(t *testing.T) {
 		}
 		for _, sigma := range []float64{1, 3, 8, 20} {
 			rows := wander(seed, sigma, standing)
-			if all := summarize(rows).Episodes; len(all) != 1 || !all[0].Stay {
+			if all := summarize(rows).Episodes; len(all) != 1 || all[0].Kind != segment.Stay {
 				t.Errorf("seed %d: drift of %v m gives %d episodes", seed, sigma, len(all))
 			}
 			for i := range rows {
@@ -235,7 +238,7 @@ func TestSpikesLeaveASimulatedMonthAlone(t *testing.T) {
 		}
 		for _, e := range summarize(rows).Episodes {
 			measured += float64(e.Millimeters) / 1000
-			if e.Stay {
+			if e.Kind == segment.Stay {
 				stays++
 			} else {
 				trips++

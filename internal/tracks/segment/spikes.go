@@ -1,6 +1,11 @@
 package segment
 
-import "github.com/wavetrail/wavetrail/internal/tracks/track"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/wavetrail/wavetrail/internal/tracks/track"
+)
 
 const (
 	// lookahead is how many later fixes are known when one is judged, and so
@@ -13,14 +18,19 @@ const (
 	abruptRatio = 3
 
 	// A fix with more than roughError metres of error is used only after
-	// roughWait without a better one.
-	roughError = 200
-	roughWait  = 10 * minute
+	// roughWait without a better one, or if it is roughCertainty times that far away.
+	roughCertainty = 20
+	roughError     = 200
+	roughWait      = 10 * minute
 
 	// A lone fix more than strayDistance metres from two neighbours that agree
 	// and are at most strayTime apart is a wrong guess from Wi-Fi or a mast.
 	strayDistance = 200
 	strayTime     = 11 * minute
+
+	// A wrong place is recognised if it lasts at most wrongPlaceTime and wrongPlaceFixes.
+	wrongPlaceTime  = 2 * hour
+	wrongPlaceFixes = 4096
 )
 
 // spikeFilter leaves out spikes and rough fixes.
@@ -39,16 +49,85 @@ func (s *spikeFilter) add(f track.Fix) {
 	if n := len(s.ahead); n > 0 {
 		newest = &s.ahead[n-1]
 	}
-	if f.Error > roughError && newest.Time != 0 {
-		if f.Time-newest.Time < roughWait {
+	if f.Time == newest.Time && len(s.ahead) > 0 {
+		// Of two places at one instant only one counts: that which says more about what follows.
+		if cmp.Or(cmp.Compare(f.Stated.Seconds, newest.Stated.Seconds), cmp.Compare(f.Stated.Source, newest.Stated.Source)) > 0 {
+			*newest = f
+		}
+		return
+	}
+	if f.Error > roughError && newest.Time != 0 && f.Stated.Source == track.FromFix {
+		from := stepBetween(newest, &f)
+		if from.ms < roughWait && from.within(roughCertainty*float64(f.Error)) {
 			return
 		}
-		if stepBetween(newest, &f).within(float64(f.Error) / 2) {
+		if from.within(float64(f.Error) / 2) {
 			// All it says is that the device is still about there.
 			f = track.Fix{Vertex: track.Vertex{Time: f.Time, Lat: newest.Lat, Lon: newest.Lon}, Error: newest.Error}
 		}
 	}
 	s.ahead = append(s.ahead, f)
+}
+
+// ready reports whether enough is known of what follows the oldest queued fix.
+func (s *spikeFilter) ready() bool {
+	n := len(s.ahead)
+	if n <= lookahead {
+		return false
+	}
+	head, newest := &s.ahead[0], &s.ahead[n-1]
+	if s.last.Time == 0 || n >= wrongPlaceFixes || newest.Time-head.Time > wrongPlaceTime || !isFarFrom(&s.last, head) {
+		return true
+	}
+	from := stepBetween(&s.last, head)
+	return !s.unreachable(from) || !isAt(head, newest, from)
+}
+
+// isFarFrom is a quick test that two fixes may be over strayDistance apart.
+func isFarFrom(a, b *track.Fix) bool {
+	const near = strayDistance / 2 * 90 // in units of Lat, of which a metre has 90
+	north, east := int64(b.Lat)-int64(a.Lat), int64(b.Lon)-int64(a.Lon)
+	return max(north, -north, east, -east) > near
+}
+
+// isAt reports whether f is at the place that a jump led to.
+func isAt(place, f *track.Fix, jump step) bool {
+	return track.Distance(place.Vertex, f.Vertex) <= max(strayDistance, jump.meters/20)
+}
+
+// limit returns the speed in km/h above which a step is abrupt.
+func (s *spikeFilter) limit() float64 {
+	return float64(min(max(abruptSpeed, abruptRatio*s.pace), track.ImpossibleSpeed))
+}
+
+// unreachable reports whether no train and no aeroplane would have made the step.
+func (s *spikeFilter) unreachable(st step) bool {
+	const trainFrom, trainSpeed = 20_000, 320 // metres; km/h
+	const takeOff, flightSpeed = 20 * minute, 900
+	limit := s.limit()
+	if st.meters > trainFrom {
+		limit = max(limit, trainSpeed)
+	}
+	byAir := takeOff + int64(st.meters*3600/flightSpeed)
+	return !st.within(strayDistance) && st.speed() > limit && st.ms < byAir
+}
+
+// wrongPlace returns how many fixes at the head of the queue put the device in
+// one place, from which the track comes back, and to or from which there was no
+// time to travel. That is a Wi-Fi access point or a mast whose place is wrongly known.
+func (s *spikeFilter) wrongPlace(there step) int {
+	if there.within(strayDistance) {
+		return 0
+	}
+	n := slices.IndexFunc(s.ahead, func(f track.Fix) bool { return !isAt(&s.ahead[0], &f, there) || f.Stated.Source != track.FromFix })
+	if n < 1 || s.ahead[n-1].Time-s.ahead[0].Time > wrongPlaceTime {
+		return 0
+	}
+	direct, back := stepBetween(&s.last, &s.ahead[n]), stepBetween(&s.ahead[n-1], &s.ahead[n])
+	if direct.meters < there.meters/3 && (s.unreachable(there) || s.unreachable(back)) {
+		return n
+	}
+	return 0
 }
 
 // next judges the oldest queued fix. If it passes, next returns it with the
@@ -76,8 +155,13 @@ func (s *spikeFilter) countSpikes(from step) int {
 	if !first && from.ms <= 0 {
 		return 1
 	}
-	limit := float64(min(max(abruptSpeed, abruptRatio*s.pace), track.ImpossibleSpeed))
-	if !first && from.faster(limit) {
+	if s.ahead[0].Stated.Source != track.FromFix {
+		return 0
+	}
+	if n := s.wrongPlace(from); n > 0 {
+		return n
+	}
+	if limit := s.limit(); !first && from.faster(limit) {
 		if n := excursion(&s.last, s.ahead, limit); n > 0 {
 			return n
 		}
@@ -109,7 +193,7 @@ func (s *spikeFilter) countSpikes(from step) int {
 // within reach of origin, or 0 if it does not.
 func excursion(origin *track.Fix, fixes []track.Fix, limit float64) int {
 	out := track.Distance(origin.Vertex, fixes[0].Vertex)
-	for n := 1; n < len(fixes); n++ {
+	for n := 1; n < min(len(fixes), lookahead+1) && fixes[n-1].Stated.Source == track.FromFix; n++ {
 		direct, back := stepBetween(origin, &fixes[n]), stepBetween(&fixes[n-1], &fixes[n])
 		if !direct.faster(limit) && back.faster(limit/2) && out+back.meters > 1.2*direct.meters {
 			return n

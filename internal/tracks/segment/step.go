@@ -5,6 +5,7 @@ import "github.com/wavetrail/wavetrail/internal/tracks/track"
 const (
 	second = 1000
 	minute = 60 * second
+	hour   = 60 * minute
 )
 
 // step is the way from one fix to a later one.

@@ -6,9 +6,9 @@ import "github.com/wavetrail/wavetrail/internal/tracks/track"
 // is a whole number of slots from UTC, so days are made of whole slots.
 const SlotLength = 15 * minute
 
-// Episode is a trip or a stay, or a part of one.
+// Episode is a trip, a stay or a gap, or a part of one.
 type Episode struct {
-	Stay     bool
+	Kind     Kind
 	First    bool // false if it is the continuation of the episode before it
 	From, To track.Vertex
 	Points   int64
@@ -18,6 +18,7 @@ type Episode struct {
 	Moving         int64 // milliseconds
 	Climb, Descent int64 // millimetres
 	MaxSpeed       track.Measure
+	Evidence       Evidence
 }
 
 // Extend appends the part that continues e.
@@ -30,14 +31,33 @@ func (e *Episode) Extend(part *Episode) {
 	e.Climb += part.Climb
 	e.Descent += part.Descent
 	e.MaxSpeed = max(e.MaxSpeed, part.MaxSpeed)
+	e.Evidence.join(&part.Evidence)
 }
 
-// Slot is the travel in one quarter of an hour in which a device was seen.
+func (e *Episode) add(l *Leg) {
+	e.To = l.To.Vertex
+	e.Points += l.Points
+	e.Box = e.Box.Union(track.BoxOf(l.From.Vertex, l.To.Vertex))
+	e.Millimeters += l.Millimeters
+	if l.Kind != Trip {
+		return
+	}
+	if l.Moving {
+		e.Moving += l.To.Time - l.From.Time
+	}
+	e.Climb += max(l.Climb, 0)
+	e.Descent += max(-l.Climb, 0)
+	e.MaxSpeed = max(e.MaxSpeed, l.Speed)
+	e.Evidence.add(l)
+}
+
+// Slot is what a device did in one quarter of an hour, up to the start of its next trip.
 type Slot struct {
-	Start       int64 // Unix milliseconds
+	Start       int64 // Unix milliseconds: of the quarter, or of a trip that began in it
 	Millimeters int64
+	Unrecorded  int64 // millimetres across gaps
 	Moving      int64 // milliseconds
-	Trips       int64 // that began in it
+	Trips       int64 // 1 if a trip began with it
 }
 
 // Summary adds up legs.
@@ -48,33 +68,30 @@ type Summary struct {
 
 // Add takes the next leg.
 func (s *Summary) Add(l *Leg) {
-	part := Episode{
-		Stay: l.Stay, First: l.First, From: l.From.Vertex, To: l.To.Vertex,
-		Points: l.Points, Box: track.BoxOf(l.From.Vertex, l.To.Vertex),
-		Millimeters: l.Millimeters, Climb: max(l.Climb, 0), Descent: max(-l.Climb, 0), MaxSpeed: l.Speed,
+	if len(s.Episodes) == 0 || l.First {
+		s.Episodes = append(s.Episodes, Episode{Kind: l.Kind, First: l.First, From: l.From.Vertex})
 	}
-	if l.Moving {
-		part.Moving = l.To.Time - l.From.Time
-	}
-	if n := len(s.Episodes); n == 0 || l.First {
-		s.Episodes = append(s.Episodes, part)
-	} else {
-		s.Episodes[n-1].Extend(&part)
-	}
+	s.Episodes[len(s.Episodes)-1].add(l)
 
-	if l.Stay {
+	if l.Kind == Stay {
 		if l.Points > 0 {
 			s.slot(l.To.Time)
 		}
 		return
 	}
-	if l.First {
-		s.slot(l.From.Time).Trips++
+	if l.Kind == Trip && l.First {
+		s.Slots = append(s.Slots, Slot{Start: l.From.Time, Trips: 1})
+	} else if l.Kind == Trip && len(s.Slots) == 0 {
+		s.Slots = append(s.Slots, Slot{Start: l.From.Time})
 	}
-	for from := l.From.Time; from < l.To.Time; {
+	for from := l.begins(); from < l.To.Time; {
 		slot := s.slot(from)
-		to := min(slot.Start+SlotLength, l.To.Time)
-		slot.Millimeters += l.covered(to) - l.covered(from)
+		to := min(quarterOf(from)+SlotLength, l.To.Time)
+		if l.Kind == Gap {
+			slot.Unrecorded += l.covered(to) - l.covered(from)
+		} else {
+			slot.Millimeters += l.covered(to) - l.covered(from)
+		}
 		if l.Moving {
 			slot.Moving += to - from
 		}
@@ -82,37 +99,22 @@ func (s *Summary) Add(l *Leg) {
 	}
 }
 
+func quarterOf(ms int64) int64 { return ms - ms%SlotLength }
+
 func (s *Summary) slot(ms int64) *Slot {
-	if n := len(s.Slots); n == 0 || ms >= s.Slots[n-1].Start+SlotLength {
-		s.Slots = append(s.Slots, Slot{Start: ms - ms%SlotLength})
+	if n := len(s.Slots); n == 0 || quarterOf(ms) > s.Slots[n-1].Start {
+		s.Slots = append(s.Slots, Slot{Start: quarterOf(ms)})
 	}
 	return &s.Slots[len(s.Slots)-1]
 }
 
-// covered returns the millimetres behind at time ms. Shares that are taken as
-// differences of it add up exactly.
-func (l *Leg) covered(ms int64) int64 {
-	switch {
-	case ms <= l.From.Time:
-		return 0
-	case ms >= l.To.Time:
-		return l.Millimeters
-	}
-	return l.Millimeters * (ms - l.From.Time) / (l.To.Time - l.From.Time)
-}
-
-// Clip returns the part of the leg in [from, to), if there is one.
-func (l *Leg) Clip(from, to int64) (part Leg, ok bool) {
-	if l.From.Time >= to || l.To.Time <= from && l.From.Time < from {
-		return Leg{}, false
-	}
-	part = *l
-	part.Millimeters = l.covered(to) - l.covered(from)
-	if l.From.Time < from {
-		part.From.Vertex, part.First = track.Between(l.From.Vertex, l.To.Vertex, from), false
-	}
-	if l.To.Time >= to {
-		part.To.Vertex, part.Points = track.Between(l.From.Vertex, l.To.Vertex, to), 0
-	}
-	return part, true
+// Straight returns a trip along the straight line between two places.
+func Straight(from, to track.Vertex) Episode {
+	s := step{ms: to.Time - from.Time, meters: track.Distance(from, to)}
+	e := Episode{Kind: Trip, From: from}
+	e.add(&Leg{
+		From: track.Fix{Vertex: from}, To: track.Fix{Vertex: to}, Millimeters: int64(s.meters * 1000),
+		Moving: s.speed() >= movingSpeed, Steady: int64(s.speed() * 1000), Surge: -1,
+	})
+	return e
 }

@@ -3,6 +3,8 @@ package shape
 import (
 	"slices"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
+
 	"github.com/wavetrail/wavetrail/internal/tracks/delta"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 )
@@ -62,12 +64,9 @@ func (ps Paths) Encode(grid int64) []byte {
 	for _, p := range ps {
 		for from := 0; from < len(p.Vertices)-1; from += chunkSegments {
 			v := p.Vertices[from:min(from+chunkSegments+1, len(p.Vertices))]
-			var box track.Box
-			for i := range v[1:] {
-				box = box.Union(track.BoxOf(v[i], v[i+1]))
-			}
-			encodeChunk(&e, v[0].Time, box, func(e *delta.Encoder) {
-				e.Bools(p.Stay, from > 0)
+			encodeChunk(&e, v[0].Time, Path{Vertices: v}.Box(), func(e *delta.Encoder) {
+				e.Ints(int64(p.Kind))
+				e.Bools(p.Stopped, from > 0)
 				encodeLine(e, v, grid)
 			})
 		}
@@ -110,14 +109,15 @@ func (ps *Paths) Decode(data []byte, area track.Box) error {
 	for unbroken := false; d.More(); {
 		body, wanted := decodeChunk(&d, area)
 		if wanted {
-			stay, continues := body.Bool(), body.Bool()
+			kind := segment.Kind(body.Below(int64(segment.Gap) + 1))
+			stopped, continues := body.Bool(), body.Bool()
 			n := len(*ps)
 			if continues && unbroken {
 				p := &(*ps)[n-1]
 				p.Vertices = decodeLine(&body, p.Vertices[:len(p.Vertices)-1])
 			} else {
 				*ps = slices.Grow(*ps, 1)[:n+1]
-				(*ps)[n] = Path{stay, decodeLine(&body, (*ps)[n].Vertices[:0])}
+				(*ps)[n] = Path{kind, stopped, decodeLine(&body, (*ps)[n].Vertices[:0])}
 			}
 		}
 		if unbroken = wanted; body.Err != nil {

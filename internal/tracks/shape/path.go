@@ -22,9 +22,12 @@ const (
 	simplifyWindow = 1024
 )
 
-// Path is the line of an episode. A stay's has two vertices at one place.
+// Path is the line of an episode. A stay's has two vertices at one place, and a
+// gap's is a great circle.
 type Path struct {
-	Stay     bool
+	Kind segment.Kind
+	// Stopped says that a gap follows a stop row, so the device probably stood there first.
+	Stopped  bool
 	Vertices []track.Vertex
 }
 
@@ -33,15 +36,41 @@ type Paths []Path
 
 // Add takes the next leg.
 func (ps *Paths) Add(l *segment.Leg) {
-	if len(*ps) == 0 || l.First {
-		*ps = append(*ps, Path{l.Stay, []track.Vertex{l.From.Vertex, l.To.Vertex}})
+	if l.Kind == segment.Gap {
+		*ps = append(*ps, Path{Kind: l.Kind, Stopped: l.From.Stopped(), Vertices: greatCircle(l.From.Vertex, l.To.Vertex)})
 		return
 	}
-	if p := &(*ps)[len(*ps)-1]; l.Stay {
+	if len(*ps) == 0 || l.First || (*ps)[len(*ps)-1].Kind != l.Kind {
+		*ps = append(*ps, Path{Kind: l.Kind, Vertices: []track.Vertex{l.From.Vertex, l.To.Vertex}})
+		return
+	}
+	if p := &(*ps)[len(*ps)-1]; l.Kind == segment.Stay {
 		p.Vertices[1] = l.To.Vertex
 	} else {
 		p.Vertices = append(p.Vertices, l.To.Vertex)
 	}
+}
+
+// greatCircle returns the shortest way from a to b, in pieces that are short enough to be drawn straight.
+func greatCircle(a, b track.Vertex) []track.Vertex {
+	const pieceMeters = 50_000
+	pieces := min(int64(track.Distance(a, b)/pieceMeters)+1, chunkSegments)
+	line := []track.Vertex{a}
+	for i := int64(1); i < pieces; i++ {
+		var mean track.Centroid
+		mean.Add(a, float64(pieces-i))
+		mean.Add(b, float64(i))
+		line = append(line, mean.At(a.Time+(b.Time-a.Time)*i/pieces))
+	}
+	return append(line, b)
+}
+
+// Box returns the area that the path covers.
+func (p Path) Box() (box track.Box) {
+	for i, v := range p.Vertices[1:] {
+		box = box.Union(track.BoxOf(p.Vertices[i], v))
+	}
+	return box
 }
 
 // At returns the place on the path at time ms, or else its nearer end.
@@ -51,7 +80,8 @@ func (p Path) At(ms int64) track.Vertex {
 	return track.Between(v[i], v[i+1], ms)
 }
 
-// Clip returns the part of the path in [from, to), if there is one.
+// Clip returns the part of the path in [from, to), if there is one. A gap is
+// not cut, as no place is known within it; a long one belongs only to the times of its ends.
 func (p Path) Clip(from, to int64) (part Path, ok bool) {
 	start, end := p.Vertices[0].Time, p.Vertices[len(p.Vertices)-1].Time
 	switch {
@@ -59,9 +89,11 @@ func (p Path) Clip(from, to int64) (part Path, ok bool) {
 		return Path{}, false
 	case start >= from && end <= to:
 		return p, true
+	case p.Kind == segment.Gap:
+		return p, end-start <= segment.LongGap || start >= from || end <= to
 	}
 	from, to = max(from, start), min(to, end)
-	part = Path{p.Stay, []track.Vertex{p.At(from)}}
+	part = Path{Kind: p.Kind, Vertices: []track.Vertex{p.At(from)}}
 	for _, v := range p.Vertices {
 		if v.Time > from && v.Time < to {
 			part.Vertices = append(part.Vertices, v)
@@ -75,6 +107,9 @@ func (p Path) Clip(from, to int64) (part Path, ok bool) {
 // metres of the old one. Unlike a plain Douglas-Peucker it heeds time too, so
 // the speed of a segment, and the place at an instant, stay about right.
 func (p *Path) Simplify(tolerance float64) {
+	if p.Kind == segment.Gap {
+		return
+	}
 	v := p.Vertices
 	kept := make([]track.Vertex, 1, len(v)/4+2)
 	kept[0] = v[0]

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/shape"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
@@ -45,16 +46,22 @@ func (s *Service) Locate(ctx context.Context, d storage.Device, ms []int64) ([]L
 	}
 	found := make([]Location, len(ms))
 	mark := func(p shape.Path) {
+		if p.Kind == segment.Gap {
+			if !p.Stopped {
+				return
+			}
+			p = parkedBefore(p)
+		}
 		i, _ := slices.BinarySearch(ms, p.Vertices[0].Time)
 		for end := p.Vertices[len(p.Vertices)-1].Time; i < len(ms) && ms[i] <= end; i++ {
 			if !found[i].Parked {
 				v := p.At(ms[i])
-				found[i] = Location{true, p.Stay, v.Lat, v.Lon}
+				found[i] = Location{true, p.Kind == segment.Stay, v.Lat, v.Lon}
 			}
 		}
 	}
-	// A path that ends just as the range starts would be left out.
-	r := storage.Range{From: ms[0] - 1, To: ms[len(ms)-1] + 1}
+	// A long gap is given only to the ranges that hold one of its ends.
+	r := storage.Range{From: ms[0] - ParkedFor.Milliseconds() - 1, To: ms[len(ms)-1] + 1}
 	if err := s.store.Shapes(ctx, d.ID, derived.View{Range: r, Line: mark}); err != nil {
 		return nil, err
 	}
@@ -66,6 +73,17 @@ func (s *Service) Locate(ctx context.Context, d storage.Device, ms []int64) ([]L
 		mark(sequel)
 	}
 	return found, err
+}
+
+// parkedBefore returns the stay with which a gap after a stop row probably began.
+// It leaves the time to drive to the gap's end.
+func parkedBefore(gap shape.Path) shape.Path {
+	const driveSpeed = 50 // km/h
+	stop, next := gap.Vertices[0], gap.Vertices[len(gap.Vertices)-1]
+	drive := int64(track.Distance(stop, next) * 3600 / driveSpeed)
+	until := stop
+	until.Time += max(0, min(ParkedFor.Milliseconds(), next.Time-stop.Time-drive))
+	return shape.Path{Kind: segment.Stay, Vertices: []track.Vertex{stop, until}}
 }
 
 // sequel returns the path that the device is assumed to follow after its history.
@@ -81,7 +99,7 @@ func (s *Service) sequel(ctx context.Context, d storage.Device) (shape.Path, err
 		Range: storage.Range{From: last.Time - time.Hour.Milliseconds(), To: last.Time + 1},
 		Line: func(p shape.Path) {
 			if v := p.Vertices[len(p.Vertices)-1]; v.Time > end.Time {
-				end, staying = v, p.Stay && v.Time > p.Vertices[0].Time
+				end, staying = v, p.Kind == segment.Stay && v.Time > p.Vertices[0].Time
 			}
 		},
 	})
@@ -89,12 +107,14 @@ func (s *Service) sequel(ctx context.Context, d storage.Device) (shape.Path, err
 		return shape.Path{}, err
 	}
 	fix, until := last.Fix(), end
-	if staying = staying || fix.Stopped(); staying {
+	kind := segment.Trip
+	if staying || fix.Stopped() {
+		kind = segment.Stay
 		until.Time += ParkedFor.Milliseconds()
 	} else {
 		until.Time += SeenFor.Milliseconds()
 	}
-	return shape.Path{Stay: staying, Vertices: []track.Vertex{end, until}}, err
+	return shape.Path{Kind: kind, Vertices: []track.Vertex{end, until}}, err
 }
 
 // Nearest returns the stored position that a point on a tile stands for: the
@@ -115,6 +135,6 @@ func (s *Service) Nearest(ctx context.Context, d storage.Device, clicked track.V
 	if bestLag > nearestWithin {
 		return best, fault.New(fault.NotFound, "%s/%s has no position at %s", d.User, d.Name, instant(clicked.Time).Format(time.RFC3339))
 	}
-	best.Address, best.CountryCode = s.places.Nearest(best.Lat, best.Lon)
+	best.Address, best.CountryCode = s.towns.Nearest(best.Lat, best.Lon)
 	return best, nil
 }

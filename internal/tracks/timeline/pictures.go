@@ -30,8 +30,15 @@ type Picture struct {
 	Current bool
 }
 
-// Tile returns a vector tile of r, with a heat layer if heat is set.
-func (s *Service) Tile(ctx context.Context, devices []storage.Device, r storage.Range, at maptile.Tile, heat bool) (p Picture, err error) {
+// TileOptions are what a tile has besides lines and points.
+type TileOptions struct {
+	Heat  bool // a heat layer
+	Modes bool // the mode of each line
+}
+
+// Tile returns a vector tile of r.
+func (s *Service) Tile(ctx context.Context, devices []storage.Device, r storage.Range, at maptile.Tile, options TileOptions) (p Picture, err error) {
+	heat := options.Heat
 	if at.Z > draw.MaxZoom || !at.Valid() {
 		return p, fault.New(fault.Invalid, "there is no tile %d/%d/%d: zooms go from 0 to %d, and x and y stay below 2 to the power of the zoom",
 			at.Z, at.X, at.Y, draw.MaxZoom)
@@ -40,13 +47,22 @@ func (s *Service) Tile(ctx context.Context, devices []storage.Device, r storage.
 		return p, err
 	}
 	tile := draw.NewTile(at, heat)
-	view := derived.View{Range: r, Box: tile.Box(), Tolerance: strayPixels * tile.Resolution(), Distinct: !heat, Line: tile.Line}
+	view := derived.View{Range: r, Box: tile.Box(), Tolerance: strayPixels * tile.Resolution(), Distinct: !heat}
 	if heat {
 		view.Tolerance *= 2 // its cells are twice as wide
 	} else if at.Z >= exactZoom {
 		view.Exact = exactBlocks
 	}
 	for _, d := range devices {
+		view.Line = func(p shape.Path) { tile.Line(p, "") }
+		if options.Modes {
+			p.Current = false // a setting or a note may change it
+			modes, err := s.modesOf(ctx, d, r)
+			if err != nil {
+				return p, err
+			}
+			view.Line = func(p shape.Path) { tile.Line(p, modes.at(p.Vertices[0].Time).String()) }
+		}
 		tile.Begin(d.User, d.Name)
 		if err := s.fill(ctx, tile, at.Z >= draw.PointZoom && !heat, d, view); err != nil {
 			return p, err
@@ -89,7 +105,7 @@ func (s *Service) SVG(ctx context.Context, devices []storage.Device, r storage.R
 	if p.Current, err = s.refresh(ctx, devices...); err != nil {
 		return p, err
 	}
-	box, _, err := s.survey(ctx, devices, r)
+	box, err := s.area(ctx, devices, r)
 	if err != nil {
 		return p, err
 	}

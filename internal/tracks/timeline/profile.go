@@ -44,7 +44,7 @@ func (s *Service) Profile(ctx context.Context, d storage.Device, r storage.Range
 	// A leg that crosses an edge is cut there, at a place that nobody recorded.
 	// Asking from a millisecond earlier puts both such cuts outside r.
 	err := s.store.Legs(ctx, d.ID, storage.Range{From: r.From - 1, To: r.To}, func(l *segment.Leg) {
-		if l.Stay {
+		if l.Kind != segment.Trip {
 			return
 		}
 		if l.From.Time >= r.From {

@@ -21,14 +21,30 @@ const timeout = 2 * time.Second
 
 // Service is safe for concurrent use.
 type Service struct {
-	db     *storage.DB
-	store  *derived.Store
-	places *towns.Index
+	db    *storage.DB
+	store *derived.Store
+	towns *towns.Index
+
+	owns   func(user string) bool // whose annotations are laid over the answers
+	joined bool
 }
 
-// New returns the service over db.
-func New(db *storage.DB, places *towns.Index) *Service {
-	return &Service{db, derived.New(db), places}
+func New(db *storage.DB, towns *towns.Index) *Service {
+	return &Service{db: db, store: derived.New(db), towns: towns, owns: func(string) bool { return false }}
+}
+
+// SeenBy returns the service for someone who owns some users' things. Its answers
+// have those users' places, notes and corrections.
+func (s Service) SeenBy(owns func(user string) bool) *Service {
+	s.owns = owns
+	return &s
+}
+
+// Joined returns the service that makes one timeline of the devices that it is
+// given, which are one person's, without those that are set to be left out.
+func (s Service) Joined() *Service {
+	s.joined = true
+	return &s
 }
 
 // Derived returns the store, so that background refreshes can take turns with

@@ -48,7 +48,7 @@ func (f fixture) extent(r storage.Range) timeline.Extent {
 }
 
 func (f fixture) layers(p orb.Point, z maptile.Zoom) (map[string]*geojson.FeatureCollection, int) {
-	tile, err := f.Tile(f.t.Context(), f.devices(), storage.AllTime, maptile.At(p, z), false)
+	tile, err := f.Tile(f.t.Context(), f.devices(), storage.AllTime, maptile.At(p, z), timeline.TileOptions{})
 	f.must(err)
 	layers, err := mvt.Unmarshal(tile.Data)
 	f.must(err)
@@ -97,7 +97,7 @@ func TestATripsRangeShowsNothingOfTheStayBefore(t *testing.T) {
 	f.add(slices.Collect(tracksim.Drive(2, morning.Add(time.Hour), 50, chur, orb.Point{9.5, 46.9}))...)
 	trip := f.trips(storage.AllTime)[1]
 	r := between(trip.Start, trip.End)
-	tile, err := f.Tile(t.Context(), f.devices(), r, maptile.At(zug, 12), false)
+	tile, err := f.Tile(t.Context(), f.devices(), r, maptile.At(zug, 12), timeline.TileOptions{})
 	if f.must(err); len(tile.Data) != 0 || *f.extent(r).Bounds != trip.Bounds {
 		t.Errorf("the parking place has a tile of %d bytes; the bounds are %v", len(tile.Data), *f.extent(r).Bounds)
 	}
@@ -131,9 +131,10 @@ func TestAnEveningBelongsToItsOwnDay(t *testing.T) {
 func TestAMonthsEndIsCountedOnce(t *testing.T) {
 	f := newFixture(t)
 	f.add(at("2026-03-31 23:50", 50, 8), at("2026-04-01 00:10", 50.1, 8))
+	half := map[track.Mode]float64{track.Vehicle: 5560}
 	want := []timeline.Total{
-		{Period: "2026-03-31", Travel: timeline.Travel{Meters: 5560, Moving: 600, Trips: 1}},
-		{Period: "2026-04-01", Travel: timeline.Travel{Meters: 5560, Moving: 600}},
+		{Period: "2026-03-31", Travel: timeline.Travel{Meters: 5560, Moving: 600, Trips: 1, Modes: half}},
+		{Period: "2026-04-01", Travel: timeline.Travel{Meters: 5560, Moving: 600, Modes: half}},
 	}
 	if diff := cmp.Diff(want, f.totals("day", "UTC"), cmpopts.EquateApprox(0, 0.5)); diff != "" {
 		t.Error(diff)
@@ -154,7 +155,7 @@ func TestDaysAddUpInEveryZone(t *testing.T) {
 		for _, day := range f.totals("day", zone) {
 			months[day.Period[:7]] += day.Meters
 			start, _ := time.ParseInLocation(time.DateOnly, day.Period, location)
-			if e := f.extent(between(start, start.AddDate(0, 0, 1))); e.Travel != day.Travel {
+			if e := f.extent(between(start, start.AddDate(0, 0, 1))); !cmp.Equal(e.Travel, day.Travel) {
 				t.Errorf("%s: the total of %+v, but its range has %+v", zone, day, e.Travel)
 			}
 		}
@@ -230,14 +231,15 @@ func TestASpikeCanBeFoundAndDeleted(t *testing.T) {
 	}
 }
 
-func TestNothingIsDrawnAcrossAGap(t *testing.T) {
+func TestAGapHasALayerOfItsOwn(t *testing.T) {
 	f := newFixture(t)
 	rows := slices.Collect(tracksim.Drive(1, morning, 100, zug, chur))
 	before, after := rows[999], rows[2500]
 	f.add(slices.Concat(rows[:1000], rows[2500:])...)
 	middle := track.Between(before.Fix().Vertex, after.Fix().Vertex, (before.Time+after.Time)/2)
-	if _, size := f.layers((&track.Position{Lat: middle.Lat, Lon: middle.Lon}).Point(), 12); size != 0 || len(f.trips(storage.AllTime)) != 2 {
-		t.Error("the gap is bridged")
+	layers, _ := f.layers((&track.Position{Lat: middle.Lat, Lon: middle.Lon}).Point(), 12)
+	if len(layers) != 1 || layers["gaps"] == nil || len(f.trips(storage.AllTime)) != 2 {
+		t.Errorf("the middle of the gap has %v", layers)
 	}
 	if got, err := f.Locate(t.Context(), f.device, []int64{middle.Time}); err != nil || got[0].Known {
 		t.Errorf("located in the gap: %+v, %v", got, err)

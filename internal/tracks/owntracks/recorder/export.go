@@ -200,7 +200,7 @@ func (s *Store) exportLogs(ctx context.Context, l *logs, d storage.Device, span 
 func (s *Store) exportState(ctx context.Context, t tree, f folder, d storage.Device, settings owntracks.Settings) error {
 	for document, name := range map[string]string{
 		history.ExtraDocument:           path.Join(f.dir("last"), "extra.json"),
-		owntracks.RegionsDocument:       f.file("waypoints", ".otrw"),
+		storage.RegionsDocument:         f.file("waypoints", ".otrw"),
 		owntracks.ConfigurationDocument: f.file("config", ".otrc"),
 	} {
 		content, err := s.OwnTracks.Document(ctx, d, document)

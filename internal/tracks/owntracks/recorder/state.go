@@ -85,7 +85,7 @@ func (im *Import) state(ctx context.Context, d storage.Device, f folder) error {
 	name = f.file("config", ".otrc")
 	document(owntracks.ConfigurationDocument, name, im.object(name))
 	regions, err := im.regions(f)
-	document(owntracks.RegionsDocument, f.file("waypoints", ".otrw"), regions)
+	document(storage.RegionsDocument, f.file("waypoints", ".otrw"), regions)
 
 	name = f.file("cards", ".json")
 	card := im.object(name)
