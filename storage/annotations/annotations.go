@@ -23,8 +23,11 @@ type Row struct {
 	Body string
 }
 
+// Reader is the database's readers, or a write.
+type Reader = bun.IDB
+
 // In returns a user's rows of one kind that touch r, by their start.
-func In(ctx context.Context, db bun.IDB, user, kind string, r storage.Range) (rows []Row, err error) {
+func In(ctx context.Context, db Reader, user, kind string, r storage.Range) (rows []Row, err error) {
 	err = db.NewSelect().Model(&rows).Where("user_name = ? AND kind = ?", user, kind).
 		Where("from_ms <= ? AND to_ms >= ?", r.To, r.From).Order("from_ms", "id").Scan(ctx)
 	return rows, storage.Classify(err)

@@ -236,11 +236,12 @@ func (c *contract) questions() {
 	}
 	post("pocket", 8, 20, 48.86, 2.35)
 	post("pocket", 9, 20, 48.86, 2.35)
-	c.call("owner PUT /api/v1/devices/timeline?device=pocket", `{"mode":"bus","left_out":true}`, 200)
-	c.call("owner PUT /api/v1/devices/timeline?device=pocket", `{}`, 200)
-	c.call("owner GET /api/v1/devices/timeline?device=pocket", "", 200)
+	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{"mode":"bus","left_out":true}`, 200)
+	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{}`, 200)
+	c.call("owner GET /api/v1/devices/timeline?user=olga&device=pocket", "", 200)
 	c.call("owner GET /api/v1/journeys/suggested?to=2024-04", "", 200)
 
+	const olgas = "?user=olga"
 	ids := map[string]string{}
 	for _, kind := range [][2]string{
 		{"places", `{"name":"Paris home","lat":47.37,"lon":8.54,"radius_m":200,"private":true}`},
@@ -250,14 +251,14 @@ func (c *contract) questions() {
 		{"trip-rules", `{"from_place":PLACE,"to_place":PLACE,"both_ways":true,"purpose":"private","note":"round trip"}`},
 	} {
 		path, body := " /api/v1/"+kind[0], strings.ReplaceAll(kind[1], "PLACE", ids["places"])
-		ids[kind[0]] = c.text(c.call("owner POST"+path, body, 201), "id")
-		c.call("owner PUT"+path+"/"+ids[kind[0]], body, 200)
-		c.call("owner PUT"+path+"/999", body, 404)
-		c.call("owner GET"+path, "", 200)
+		ids[kind[0]] = c.text(c.call("owner POST"+path+olgas, body, 201), "id")
+		c.call("owner PUT"+path+"/"+ids[kind[0]]+olgas, body, 200)
+		c.call("owner PUT"+path+"/999"+olgas, body, 404)
+		c.call("owner GET"+path+olgas, "", 200)
 	}
-	c.call("owner PATCH /api/v1/trips?start=2024-03-02T10:00:00Z", `{"mode":"train","purpose":"business","note":"for Paris"}`, 200)
-	c.call("owner PATCH /api/v1/trips", `{"starts":["2024-03-03T10:00:00Z"],"purpose":"business"}`, 200)
-	c.call("owner PATCH /api/v1/trips?start=2001", `{"note":"none"}`, 404)
+	c.call("owner PATCH /api/v1/trips?user=olga&start=2024-03-02T10:00:00Z", `{"mode":"train","purpose":"business","note":"for Paris"}`, 200)
+	c.call("owner PATCH /api/v1/trips?user=olga", `{"starts":["2024-03-03T10:00:00Z"],"purpose":"business"}`, 200)
+	c.call("owner PATCH /api/v1/trips?user=olga&start=2001", `{"note":"none"}`, 404)
 	for _, target := range []string{
 		"timeline", "timeline/upgrade", "trips?joined=1&mode=train,bus&purpose=business", "trips?format=csv&unit=mi&totals=1&tz=UTC", "totals?joined=1",
 		"visits?limit=2&place=" + ids["places"], "visits?lat=47.5&lon=8.54&radius_m=500", "visits?q=france", "places/usage",
@@ -267,10 +268,10 @@ func (c *contract) questions() {
 	}
 	c.call("owner GET /api/v1/visits?place=999", "", 404)
 	for _, kind := range []string{"trip-rules", "journeys", "corrections", "places"} {
-		c.call("owner DELETE /api/v1/"+kind+"/"+ids[kind], "", 204)
-		c.call("owner DELETE /api/v1/"+kind+"/"+ids[kind], "", 404)
+		c.call("owner DELETE /api/v1/"+kind+"/"+ids[kind]+olgas, "", 204)
+		c.call("owner DELETE /api/v1/"+kind+"/"+ids[kind]+olgas, "", 404)
 	}
-	c.call("owner DELETE /api/v1/devices?device=pocket", "", 200)
+	c.call("owner DELETE /api/v1/devices?user=olga&device=pocket", "", 200)
 }
 
 func (c *contract) phones() {

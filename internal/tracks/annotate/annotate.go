@@ -9,8 +9,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/uptrace/bun"
-
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/annotations"
@@ -33,7 +31,7 @@ type Kind[T any] struct {
 }
 
 // In returns a user's values that touch r, by their start.
-func (k Kind[T]) In(ctx context.Context, db bun.IDB, user string, r storage.Range) ([]T, error) {
+func (k Kind[T]) In(ctx context.Context, db annotations.Reader, user string, r storage.Range) ([]T, error) {
 	rows, err := annotations.In(ctx, db, user, k.name, r)
 	values := make([]T, len(rows))
 	for i, row := range rows {
