@@ -58,7 +58,7 @@ func readingMeanings() (meanings []string) {
 
 // Validate returns a fault.Invalid that names an unusable option.
 func (o Options) Validate() error {
-	if _, err := o.zone(); err != nil {
+	if _, err := o.Zone(); err != nil {
 		return err
 	}
 	type choice struct {
@@ -81,8 +81,8 @@ func (o Options) Validate() error {
 	return nil
 }
 
-// zone returns nil when no zone is set.
-func (o Options) zone() (*time.Location, error) {
+// Zone returns nil when no zone is set.
+func (o Options) Zone() (*time.Location, error) {
 	if o.Timezone == "" {
 		return nil, nil
 	}

@@ -45,7 +45,7 @@ func Read(formats []Format, f File, o Options, r *Report, yield func(track.Posit
 	if err := o.Validate(); err != nil {
 		return err
 	}
-	zone, _ := o.zone()
+	zone, _ := o.Zone()
 	run := &readCall{
 		Options: o, Zone: zone, report: r, yield: yield, size: f.Size, formats: formats,
 		rolledBefore: cmp.Or(o.Now, defaultNow) + scalar.MillisPerDay - rollover,
