@@ -38,6 +38,7 @@ type commands struct {
 	Import  importCommand  `cmd:"" help:"Import track files, card folders and archives."`
 	Export  exportCommand  `cmd:"" help:"Write a device's history to standard output."`
 	Convert convertCommand `cmd:"" help:"Convert a track file, without a database."`
+	Geotag  geotagCommand  `cmd:"" help:"Place photos by the track, in XMP sidecars."`
 	Log     logCommand     `cmd:"" help:"Be a GPS logger: write NMEA from a receiver to a card."`
 	Spots   spotsCommand   `cmd:"" help:"Work with files of spots."`
 	Device  deviceCommand  `cmd:"" help:"List, rename, merge and delete devices, and move their imports."`
