@@ -1273,6 +1273,8 @@ paths:
         - {$ref: "#/components/parameters/linkedDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/sources"}
+        - {$ref: "#/components/parameters/modes"}
         - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv], default: json}}
         - {$ref: "#/components/parameters/download"}
       responses:
@@ -1294,6 +1296,8 @@ paths:
         - {$ref: "#/components/parameters/linkedDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/sources"}
+        - {$ref: "#/components/parameters/modes"}
       responses:
         "200": {description: The places, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/OperatingPlace"}}}}}
         "413": {$ref: "#/components/responses/Problem"}
@@ -1366,6 +1370,8 @@ components:
     ownDevice: {name: device, in: query, description: "By default, the user's devices joined into one timeline", schema: {type: string}}
     joined: {name: joined, in: query, description: "Join one user's devices, so that a drive counts once", schema: {type: boolean}}
     grantDevice: {name: device, in: query, description: All of the user's by default, schema: {type: string}}
+    sources: {name: source, in: query, description: A list of spot sources with commas, schema: {type: string}}
+    modes: {name: mode, in: query, description: A list of modes with commas, schema: {type: string}}
     linkedDevice: {name: device, in: query, description: Instead of call, schema: {type: string}}
     reader: {name: reader, in: query, required: true, schema: {type: string}}
     from: {name: from, in: query, description: Inclusive, schema: {$ref: "#/components/schemas/Instant"}}
@@ -2317,8 +2323,9 @@ components:
     Reception:
       type: object
       additionalProperties: false
-      required: [id, spot, from, to, distance_km, bearing_deg]
+      required: [id, spot, receiver, from, to, distance_km, bearing_deg]
       properties:
+        receiver: {type: string, description: "Who heard it; empty for a self-spot or a gateway's"}
         id: {type: integer, format: int64}
         spot: {$ref: "#/components/schemas/Spot"}
         from: {$ref: "#/components/schemas/Place"}
@@ -2342,8 +2349,8 @@ components:
           type: object
           description: The columns of the CSV; null is unknown
           required: [id, at, dx_call, spotter, frequency_khz, band, mode, spot_type, snr_db, wpm, baud, from_lat, from_lon, from_grid, from_source,
-            from_rough, to_lat, to_lon, to_grid, to_source, to_rough, distance_km, bearing_deg, comment]
-          maxProperties: 24
+            from_rough, to_lat, to_lon, to_grid, to_source, to_rough, distance_km, bearing_deg, comment, source, park]
+          maxProperties: 26
     OperatingPlace:
       type: object
       additionalProperties: false
@@ -2368,6 +2375,9 @@ components:
         receivers: {type: integer}
         bands: {type: array, items: {$ref: "#/components/schemas/Band"}}
         median_snr_db: {type: number, nullable: true}
+        snr_mode: {type: string, description: "The mode of the median, which is that with the most signal reports"}
+        park: {type: string}
+        park_name: {type: string}
         farthest_km: {type: number, nullable: true}
         farthest: {type: string}
     OperatorKeys:

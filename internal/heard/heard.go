@@ -51,6 +51,7 @@ func (q *Query) takes(r *Report) bool {
 // Report is a spot with both its ends.
 type Report struct {
 	spotstore.Stored
+	Receiver   string          `json:"receiver"` // empty for a self-spot or a gateway's
 	From       *stations.Place `json:"from"`
 	To         *stations.Place `json:"to"`
 	Kilometers *float64        `json:"distance_km"`
@@ -114,6 +115,7 @@ func (r *Report) complete(atlas *stations.Atlas) {
 	if r.From == nil {
 		r.From = atlas.Sender(&r.Spot)
 	}
+	r.Receiver = r.Spot.Receiver()
 	r.To = atlas.Receiver(&r.Spot)
 	if r.From != nil && r.To != nil {
 		r.Kilometers = new(math.Round(r.From.Kilometers(r.To)*10) / 10)

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
-	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -26,6 +26,8 @@ const (
 type OperatingPlace struct {
 	stations.Place
 	Town       string    `json:"town"`
+	Park       string    `json:"park"`
+	ParkName   string    `json:"park_name"`
 	Moving     bool      `json:"moving"`
 	Start      time.Time `json:"start"`
 	End        time.Time `json:"end"`
@@ -34,12 +36,13 @@ type OperatingPlace struct {
 	Receivers  int       `json:"receivers"`
 	Bands      []string  `json:"bands"`
 	MedianSNR  *float64  `json:"median_snr_db"`
+	SNRMode    spot.Mode `json:"snr_mode"` // of MedianSNR: the mode with the most signal reports
 	Kilometers *float64  `json:"farthest_km"`
 	Farthest   string    `json:"farthest"`
 
 	receivers map[string]bool
-	snrs      map[int]int // how many reports have each
-	stayed    int64       // milliseconds, up to counted
+	snrs      map[spot.Mode]tally
+	stayed    int64 // milliseconds, up to counted
 	counted   int64
 }
 
@@ -73,7 +76,7 @@ func (s *Service) Places(ctx context.Context, q Query) ([]*OperatingPlace, error
 }
 
 func (s *Service) newPlace(r *Report) *OperatingPlace {
-	p := &OperatingPlace{Place: *r.From, Start: r.Spot.At, Bands: []string{}, receivers: map[string]bool{}, snrs: map[int]int{}}
+	p := &OperatingPlace{Place: *r.From, Start: r.Spot.At, Bands: []string{}, receivers: map[string]bool{}, snrs: map[spot.Mode]tally{}}
 	if p.Source == stations.ByTrack {
 		p.Town, _ = s.Towns.Nearest(int32(math.Round(p.Lat*1e7)), int32(math.Round(p.Lon*1e7)))
 		p.Moving = !p.Parked
@@ -92,21 +95,30 @@ func (p *OperatingPlace) takes(r *Report) bool {
 }
 
 func (p *OperatingPlace) add(r *Report, within storage.Range) {
-	receiver := callsign.Node(r.Spot.Spotter)
-	p.End = r.Spot.At
-	p.Reports++
-	p.receivers[receiver] = true
-	if band := r.Spot.Band(); band != "" && !slices.Contains(p.Bands, band) {
-		p.Bands = append(p.Bands, band)
-	}
-	if r.Spot.SNR.Known {
-		p.snrs[r.Spot.SNR.Value]++
-	}
-	if r.Kilometers != nil && (p.Kilometers == nil || *r.Kilometers > *p.Kilometers) {
-		p.Kilometers, p.Farthest = r.Kilometers, receiver
-	}
+	s := &r.Spot
+	p.End = s.At
 	if since, until := max(r.stay.since, within.From, p.counted), min(r.stay.until, within.To); until > since {
 		p.stayed, p.counted = p.stayed+until-since, until
+	}
+	if band := s.Band(); band != "" && !slices.Contains(p.Bands, band) {
+		p.Bands = append(p.Bands, band)
+	}
+	if s.Park != "" && p.ParkName == "" && !p.Moving {
+		p.Park, p.ParkName = s.Park, s.ParkName
+	}
+	if r.Receiver == "" {
+		return
+	}
+	p.Reports++
+	p.receivers[r.Receiver] = true
+	if s.SNR.Known {
+		if p.snrs[s.Mode] == nil {
+			p.snrs[s.Mode] = tally{}
+		}
+		p.snrs[s.Mode][s.SNR.Value]++
+	}
+	if r.Kilometers != nil && (p.Kilometers == nil || *r.Kilometers > *p.Kilometers) {
+		p.Kilometers, p.Farthest = r.Kilometers, r.Receiver
 	}
 }
 
@@ -116,20 +128,37 @@ func (p *OperatingPlace) finish() {
 	if !p.Parked {
 		p.Seconds = p.End.Unix() - p.Start.Unix()
 	}
-	total := 0
-	for _, n := range p.snrs {
+	// Each mode measures its signal in another bandwidth, so a median is of one mode.
+	most := 0
+	for _, mode := range slices.Sorted(maps.Keys(p.snrs)) {
+		if total := p.snrs[mode].total(); total > most {
+			most = total
+			p.SNRMode = mode
+			p.MedianSNR = new(p.snrs[mode].median())
+		}
+	}
+}
+
+// tally holds how many reports have each value.
+type tally map[int]int
+
+func (t tally) total() (total int) {
+	for _, n := range t {
 		total += n
 	}
+	return total
+}
+
+func (t tally) median() float64 {
+	total := t.total()
 	seen, sum := 0, 0
-	for _, snr := range slices.Sorted(maps.Keys(p.snrs)) {
+	for _, value := range slices.Sorted(maps.Keys(t)) {
 		for _, middle := range [...]int{(total - 1) / 2, total / 2} {
-			if seen <= middle && middle < seen+p.snrs[snr] {
-				sum += snr
+			if seen <= middle && middle < seen+t[value] {
+				sum += value
 			}
 		}
-		seen += p.snrs[snr]
+		seen += t[value]
 	}
-	if total > 0 {
-		p.MedianSNR = new(float64(sum) / 2)
-	}
+	return float64(sum) / 2
 }

@@ -29,3 +29,10 @@ CREATE TABLE spot_claims (
 );
 
 CREATE INDEX spot_claims_by_spot ON spot_claims (spot_id);
+
+-- Version 1 took an island's prefix for the base call of AA7V/VP2V.
+UPDATE spots
+SET base_call = rtrim(replace(replace(replace(replace(dx_call || '/', base_call || '/', ''), '/P/', '/'), '/M/', '/'), '/QRP/', '/'), '/')
+WHERE base_call IN ('VP2E', 'VP2M', 'VP2V', 'VP6D', 'VK0H', 'VK0M', 'VK9C', 'VK9L', 'VK9M', 'VK9N', 'VK9W', 'VK9X',
+    'PY0F', 'PY0S', 'PY0T', 'CE0X', 'CE0Y', 'CE0Z', 'HK0A', 'HK0M', 'KH7K', 'KH8S', 'R1FJ')
+    AND (dx_call LIKE '%___/' || base_call || '%' OR dx_call LIKE base_call || '/___%') AND dx_call <> base_call || '/QRP';

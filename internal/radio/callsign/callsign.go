@@ -4,6 +4,7 @@ package callsign
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -12,6 +13,10 @@ const Placeholder = "N0CALL"
 
 // MaxLength bounds a call with all its prefixes and suffixes.
 const MaxLength = 32
+
+// islandPrefix matches the prefixes that are shaped like a call, such as VP2V and PY0F.
+// It is no part of the country file, so that a stored base call never depends on one.
+var islandPrefix = regexp.MustCompile(`^((VP[02568]|(AX|V[H-NZ])[09]|(P[P-Y]|Z[V-Z])0Z?|(3G|C[A-E]|X[QR])0|(5[JK]|H[JK])0|F[OKT]\d|3D2|3Y0|JD1|E51|[AKNW]H[578])[A-Z]|R1FJ|VK9[FKZ][CWXY])$`)
 
 // Base returns the licence holder's own call, in upper case: W1AW for W1AW/P,
 // KH6/W1AW and W1AW-2-#. Text with no part shaped like a call yields its
@@ -27,6 +32,9 @@ func Base(call string) string {
 		rank := len(part)
 		if shaped(part) {
 			rank += len(call)
+			if !islandPrefix.MatchString(part) {
+				rank += len(call)
+			}
 		}
 		// On a tie the later part wins, because the rule is to sign the
 		// visited country first, as in VP2E/W1AW.

@@ -28,7 +28,7 @@ func (c *Countries) Lookup(call string) (country *Country, away bool) {
 	parts := strings.Split(call, "/")
 	at := max(slices.Index(parts, base), 0)
 	underWay := slices.ContainsFunc(parts[at+1:], func(part string) bool { return part == "MM" || part == "AM" })
-	if c == nil || underWay {
+	if c == nil || underWay || slices.Contains(parts, "SWL") { // a listener's name has no prefix
 		return nil, underWay
 	}
 	home := c.whole[base]

@@ -17,7 +17,7 @@ var Continents = []string{"AF", "AN", "AS", "EU", "NA", "OC", "SA"}
 func ParseCountries(data []byte) (*Countries, error) {
 	c := &Countries{whole: map[string]*Country{}, prefixes: map[string]*Country{}}
 	var open *Country
-	var partOfAnother bool
+	var mainPrefix string
 	number := 0
 	for line := range strings.Lines(plainText(data)) {
 		number++
@@ -26,10 +26,10 @@ func ParseCountries(data []byte) (*Countries, error) {
 		switch {
 		case line == "" || line[0] == '#':
 		case open == nil:
-			open, partOfAnother, err = parseCountry(line)
+			open, mainPrefix, err = parseCountry(line)
 		default:
 			aliases, last := strings.CutSuffix(line, ";")
-			err = c.addAliases(aliases, open, partOfAnother)
+			err = c.addAliases(aliases, open, mainPrefix)
 			if last {
 				open = nil
 			}
@@ -51,14 +51,14 @@ func plainText(data []byte) string {
 	return strings.ToValidUTF8(strings.TrimPrefix(string(data), "\uFEFF"), "\uFFFD")
 }
 
-func parseCountry(line string) (c *Country, partOfAnother bool, err error) {
+func parseCountry(line string) (c *Country, mainPrefix string, err error) {
 	fields := strings.SplitN(line, ":", 9)
 	if len(fields) != 9 || fields[8] != "" {
-		return nil, false, fmt.Errorf("%.40q is not a country's eight fields, each ending in a colon", line)
+		return nil, "", fmt.Errorf("%.40q is not a country's eight fields, each ending in a colon", line)
 	}
 	c = &Country{Name: strings.Clone(strings.TrimSpace(fields[0]))}
 	err = errors.Join(c.setContinent(fields[3]), c.setPlace(fields[4], fields[5]))
-	return c, strings.HasPrefix(strings.TrimSpace(fields[7]), "*"), err
+	return c, strings.TrimSpace(fields[7]), err
 }
 
 func (c *Country) setContinent(text string) error {
@@ -82,7 +82,9 @@ func (c *Country) setPlace(north, west string) error {
 }
 
 // addAliases lets a part of a country, such as Sicily, win over the whole.
-func (c *Countries) addAliases(line string, country *Country, partOfAnother bool) error {
+// A prefix that two countries list goes to the one whose main prefix it is.
+func (c *Countries) addAliases(line string, country *Country, mainPrefix string) error {
+	partOfAnother := strings.HasPrefix(mainPrefix, "*")
 	for alias := range strings.SplitSeq(line, ",") {
 		alias = strings.TrimSpace(alias)
 		if alias == "" {
@@ -98,7 +100,7 @@ func (c *Countries) addAliases(line string, country *Country, partOfAnother bool
 		if err != nil || name == "" {
 			return errors.Join(fmt.Errorf("%.40q is not a prefix or a call", alias), err)
 		}
-		if table[name] == nil || partOfAnother {
+		if table[name] == nil || partOfAnother || name == mainPrefix {
 			table[strings.Clone(name)] = own
 		}
 	}

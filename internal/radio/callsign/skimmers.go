@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -70,6 +71,22 @@ func ParseSkimmers(data []byte) (*Skimmers, error) {
 		return nil, errors.New("it lists no call with a grid square")
 	}
 	return s, nil
+}
+
+// MergeSkimmers returns a list, as JSON, of the nodes in data and of those that
+// only old has. The RBN lists just the nodes that are on the air at the moment.
+func MergeSkimmers(old *Skimmers, data []byte) ([]byte, error) {
+	fresh, err := ParseSkimmers(data)
+	if err != nil || old == nil {
+		return data, err
+	}
+	grids := maps.Clone(old.nodes)
+	maps.Copy(grids, fresh.nodes)
+	var nodes []map[string]string
+	for _, call := range slices.Sorted(maps.Keys(grids)) {
+		nodes = append(nodes, map[string]string{"call": call, "grid": grids[call]})
+	}
+	return json.Marshal(nodes)
 }
 
 func isGrid(text string) bool {

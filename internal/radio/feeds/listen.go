@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
@@ -61,7 +60,8 @@ type StationQuery struct {
 	Kilometers float64
 }
 
-// Station is all the reports of one call. Its frequency, band and mode are the last one's.
+// Station is all the reports of one call. Its frequency, band and mode are the last one's,
+// and BestSNR is of that mode.
 type Station struct {
 	Call         string          `json:"call"`
 	Skimmers     int             `json:"skimmers"`
@@ -107,11 +107,11 @@ func (s *Service) Stations(ctx context.Context, q StationQuery) ([]*Station, err
 			byCall[row.Call] = row
 		}
 		row.Spots++
-		if pair := [2]string{row.Call, callsign.Node(heard.Spotter)}; !pairs[pair] {
+		if pair := [2]string{row.Call, heard.Receiver()}; pair[1] != "" && !pairs[pair] {
 			pairs[pair] = true
 			row.Skimmers++
 		}
-		if heard.SNR.Known && (row.BestSNR == nil || heard.SNR.Value > *row.BestSNR) {
+		if heard.SNR.Known && heard.Mode == row.Mode && (row.BestSNR == nil || heard.SNR.Value > *row.BestSNR) {
 			row.BestSNR = new(heard.SNR.Value)
 		}
 		if band != "" && !slices.Contains(row.Bands, band) {

@@ -7,6 +7,15 @@ import (
 
 // Line writes the spot as a relay would send it, without a line end.
 func (s Spot) Line() string {
+	body := s.Comment
+	if !s.typed() {
+		body = s.reportText()
+	}
+	return trimEnd(fmt.Sprintf("%s%-9s %8s  %-14s %-28s %sZ %s", lead, s.Spotter+":", s.appendFrequency(nil),
+		s.DXCall, body, s.At.UTC().Format("1504"), s.SpotterGrid))
+}
+
+func (s Spot) reportText() string {
 	var body []string
 	if s.SNR.Known {
 		mode := string(s.Mode)
@@ -32,6 +41,5 @@ func (s Spot) Line() string {
 	if s.Comment != "" {
 		body = append(body, s.Comment)
 	}
-	return trimEnd(fmt.Sprintf("%s%-9s %8s  %-14s %-28s %sZ %s", lead, s.Spotter+":", s.appendFrequency(nil),
-		s.DXCall, strings.Join(body, "  "), s.At.UTC().Format("1504"), s.SpotterGrid))
+	return strings.Join(body, "  ")
 }

@@ -14,7 +14,7 @@ const MaxLine = 1024
 
 var (
 	// ErrNotSpot marks a line that does not claim to be a spot, such as a
-	// banner, a prompt, an announcement or a row of history.
+	// banner, a prompt or an announcement.
 	ErrNotSpot = errors.New("not a spot")
 	// ErrLongLine marks a line of more than MaxLine bytes.
 	ErrLongLine = fmt.Errorf("the line is longer than %d bytes", MaxLine)
@@ -23,15 +23,16 @@ var (
 const lead = "DX de "
 
 // Parse reads one line from a relay or a DX cluster. The line may hold any
-// bytes and is not retained. Feeds give no date, so the spot gets the day that
+// bytes and is not retained. A "DX de" line has no date, so it gets the day that
 // puts it nearest to arrival. Errors other than ErrNotSpot name the damage.
 func Parse(line []byte, arrival time.Time) (Spot, error) {
 	if len(line) > MaxLine {
 		return Spot{}, ErrLongLine
 	}
-	rest, ok := afterLead(Clean(line))
+	text := Clean(line)
+	rest, ok := afterLead(text)
 	if !ok {
-		return Spot{}, ErrNotSpot
+		return parseDated(text, arrival)
 	}
 	s := Spot{Mode: UnknownMode, Type: OtherType, Source: Telnet}
 	rest, err := s.readHead(rest)

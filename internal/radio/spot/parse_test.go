@@ -69,7 +69,7 @@ var layouts = map[string]Spot{
 	"DX de 9K2/K2ZZQ  14205.0  DK0ZQ                                       1200Z":    {Spotter: "9K2/K2ZZQ", FrequencyKHz: 14205, DXCall: "DK0ZQ"},
 	"dx de rx7zq:      7154.0  rk7zq        cq                  1200z kn75\a\a\r\n":  {Spotter: "RX7ZQ", FrequencyKHz: 7154, DXCall: "RK7ZQ", Comment: "cq", SpotterGrid: "KN75"},
 	"DX de K4ZQ:      29000.0  IW5ZZQ/MOBILE here until 1500Z              1200Z KY": {Spotter: "K4ZQ", FrequencyKHz: 29000, DXCall: "IW5ZZQ/MOBILE", Comment: "here until 1500Z"},
-	"DX de K8ZZQ:      7074.0  KC3ZZQ       FT8 -07  DC                    1200Z":    {Spotter: "K8ZZQ", FrequencyKHz: 7074, DXCall: "KC3ZZQ", Comment: "FT8 -07  DC"},
+	"DX de K8ZZQ:      7074.0  KC3ZZQ       FT8 -07  DC                    1200Z":    {Spotter: "K8ZZQ", FrequencyKHz: 7074, DXCall: "KC3ZZQ", Mode: FT8, Type: OtherType, Comment: "FT8 -07  DC"},
 	"DX de F4ZZQ: 10368887.0  F5ZZQ  merci\xa0Ren\xe9 1200Z 14":                      {Spotter: "F4ZZQ", FrequencyKHz: 10368887, DXCall: "F5ZZQ", Comment: "merci René"},
 	"\xff\xfb\x01\x1b[1;32mDX de F4ZZQ:\t7001  F5ZZQ  René\x00 1200Z\x1b[0m":         {Spotter: "F4ZZQ", FrequencyKHz: 7001, DXCall: "F5ZZQ", Comment: "René"},
 	"K1ZZQ de NODE >DX de F4ZZQ: 7001.0 F5ZZQ CQ DX de F5ZZQ 1200Z":                  {Spotter: "F4ZZQ", FrequencyKHz: 7001, DXCall: "F5ZZQ", Comment: "CQ DX de F5ZZQ"},
@@ -91,7 +91,7 @@ func TestParseLayouts(t *testing.T) {
 func TestParseRefusals(t *testing.T) {
 	for _, line := range []string{
 		"", "login: ", "WWV de W0ZZQ <18>:   SFI=120, A=5, K=1", "To ALL de K1ZZQ <1200Z> DX de F4ZZQ: 7001.0 F5ZZQ 1200Z",
-		" 21039.9  VY0ZZQ       1-Jul-2026 1642Z    <VE3ZZQ>", "CC11^7001.0^F5ZZQ^1-Jul-2026^1642Z^^F4ZZQ^", "DX Spot Orig Filter set OFF",
+		"DX Spot Orig Filter set OFF",
 	} {
 		if _, err := Parse([]byte(line), noon); !errors.Is(err, ErrNotSpot) {
 			t.Errorf("%q: %v, want ErrNotSpot", line, err)
@@ -145,6 +145,9 @@ func FuzzParse(f *testing.F) {
 	for line := range layouts {
 		f.Add([]byte(line))
 	}
+	for line := range meanings {
+		f.Add([]byte(line))
+	}
 	for body := range bodies {
 		f.Add([]byte("DX de W3ZZQ-#: 7022.2 SM3ZZQ " + body + " 1159Z"))
 	}
@@ -160,7 +163,7 @@ func FuzzParse(f *testing.F) {
 		if err := json.Unmarshal(s.AppendJSON(nil), &record); err != nil || record.Comment != s.Comment || record.KHz != s.FrequencyKHz {
 			t.Fatalf("%+v has the record %+v, %v", s, record, err)
 		}
-		if s.At.Sub(noon).Abs() > 12*time.Hour || s.DXCall == "" || s.Spotter == "" || s.FrequencyKHz <= 0 {
+		if s.At.Sub(noon) > 24*time.Hour || !s.Past && noon.Sub(s.At) > 12*time.Hour || s.DXCall == "" || s.Spotter == "" || s.FrequencyKHz <= 0 {
 			t.Fatalf("accepted %+v", s)
 		}
 	})

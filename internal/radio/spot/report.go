@@ -20,6 +20,7 @@ func (s *Spot) readBody(body string) {
 		return
 	}
 	s.Comment = trimEnd(skipSpaces(body))
+	s.readComment()
 }
 
 // readReport reads "MODE n dB [n WPM | n BPS | GRID] TYPE" in the spellings of

@@ -50,6 +50,9 @@ type file struct {
 	Origin
 	name, title string
 	parse       func([]byte) (content, error)
+	maxAge      time.Duration // of a download
+	// merge, if set, joins a download or an upload to the copy in use.
+	merge func([]byte) ([]byte, error)
 
 	// busy is held through a fetch or an upload, and guards the fields of its group.
 	busy     sync.Mutex
@@ -93,7 +96,7 @@ func (s *Service) Files() (states []FileState) {
 	return states
 }
 
-// Upload replaces a file until the next Refresh.
+// Upload replaces the country file, or adds to the skimmer list. Downloads then pause until the next Refresh.
 func (s *Service) Upload(ctx context.Context, name string, r io.Reader) error {
 	for _, f := range s.files {
 		if f.name != name {
@@ -120,6 +123,12 @@ func (s *Service) Upload(ctx context.Context, name string, r io.Reader) error {
 // store makes data the copy in use, if it can be read.
 func (s *Service) store(ctx context.Context, f *file, data []byte, l label) error {
 	parsed, err := f.parse(data)
+	if err == nil && f.merge != nil && l.Source != fromPath {
+		data, err = f.merge(data)
+		if err == nil {
+			parsed, err = f.parse(data)
+		}
+	}
 	if err != nil {
 		return fault.New(fault.Unreadable, "this is not %s: %w", f.title, err)
 	}

@@ -84,15 +84,22 @@ func (a *Atlas) Owner(call string) string {
 // Sender places the station that was heard.
 func (a *Atlas) Sender(s *spot.Spot) *Place { return a.place(s.DXCall, Square(s.Grid, ByGrid)) }
 
-// Receiver places the station that heard it.
+// Receiver places the station that heard it, if one did.
 func (a *Atlas) Receiver(s *spot.Spot) *Place {
-	grid, exact := a.skimmers.Lookup(s.Spotter)
+	call := s.Receiver()
+	if call == "" {
+		return nil
+	}
 	known := Square(s.SpotterGrid, ByGrid)
-	if exact || known == nil && grid != "" {
+	// A skimmer's owner may log a contact, or run another receiver, somewhere else.
+	if grid, exact := a.skimmers.Lookup(call); grid != "" && (known == nil || exact && s.Source.Cluster()) {
 		known = Square(grid, BySkimmers)
 		known.Rough = known.Rough || !exact
 	}
-	return a.place(s.Spotter, known)
+	if !callsign.Whole(call) { // a name such as WCF190 has no prefix
+		return known
+	}
+	return a.place(call, known)
 }
 
 func (a *Atlas) place(call string, known *Place) *Place {

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	refreshAfter    = 7 * 24 * time.Hour
+	day             = 24 * time.Hour
 	downloadTimeout = time.Minute
 )
 
@@ -67,7 +67,7 @@ func (s *Service) update(ctx context.Context, f *file, wanted, mayDownload bool)
 		s.report(ctx, f, s.copyPath(ctx, f, f.System, fromSystem))
 	}
 	_, origin := f.address()
-	fresh := stored.Source == fromUpload || stored.Origin == origin && time.Since(stored.Updated) < refreshAfter
+	fresh := stored.Source == fromUpload || stored.Origin == origin && time.Since(stored.Updated) < f.maxAge
 	if !fresh && s.hasURL(f) {
 		s.report(ctx, f, s.download(ctx, f))
 	}

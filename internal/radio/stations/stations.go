@@ -63,20 +63,25 @@ type Service struct {
 // New loads the operators. The files follow with Load.
 func New(ctx context.Context, o Options) (*Service, error) {
 	o.Log = cmp.Or(o.Log, slog.Default())
-	s := &Service{options: o, db: o.Files.DB, spots: spotstore.New(o.Files.DB), files: []*file{
-		{name: "cty", title: "a country file", Origin: o.Cty, parse: func(data []byte) (content, error) {
+	s := &Service{options: o, db: o.Files.DB, spots: spotstore.New(o.Files.DB)}
+	s.files = []*file{
+		{name: "cty", title: "a country file", Origin: o.Cty, maxAge: 7 * day, parse: func(data []byte) (content, error) {
 			countries, err := callsign.ParseCountries(data)
 			return content{countries, func(a *Atlas) { a.countries = countries }}, err
 		}},
-		{name: "skimmers", title: "a skimmer list", Origin: o.Skimmers, parse: func(data []byte) (content, error) {
+		{name: "skimmers", title: "a skimmer list", Origin: o.Skimmers, maxAge: day, merge: s.mergeSkimmers, parse: func(data []byte) (content, error) {
 			skimmers, err := callsign.ParseSkimmers(data)
 			return content{skimmers, func(a *Atlas) { a.skimmers = skimmers }}, err
 		}},
-	}}
+	}
 	s.saved = operatorsIn(o.Files.DB.Pointers())
 	s.atlas.Store(&Atlas{})
 	_, err := s.Current(ctx)
 	return s, err
+}
+
+func (s *Service) mergeSkimmers(data []byte) ([]byte, error) {
+	return callsign.MergeSkimmers(s.Atlas().skimmers, data)
 }
 
 // Atlas returns what is known now. It asks no database.

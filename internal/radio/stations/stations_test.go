@@ -110,7 +110,7 @@ func TestDownloadsAreCachedAndRefreshed(t *testing.T) {
 		t.Fatalf("%d requests to %s", requests.Load(), shown)
 	}
 
-	must(t, s.store(ctx, s.files[0], []byte(cty("Old")), label{Source: fromDownload, Origin: server.URL + "/cty", Updated: time.Now().Add(-refreshAfter)}))
+	must(t, s.store(ctx, s.files[0], []byte(cty("Old")), label{Source: fromDownload, Origin: server.URL + "/cty", Updated: time.Now().Add(-s.files[0].maxAge)}))
 	body.Store("<html>")
 	update(true)
 	update(true)

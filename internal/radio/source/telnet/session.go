@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -24,7 +25,8 @@ const (
 )
 
 var (
-	loginPrompts = []string{"call:", "callsign:", "login:"}
+	loginPrompts   = []string{"call:", "callsign:", "login:"}
+	passwordPrompt = regexp.MustCompile(`(^|\b(enter|your) )password( for \S+)? ?:$`)
 	// A refusal has one of bans, or one of subjects with one of verdicts.
 	bans     = []string{"access denied", "locked out", "you are banned", "not allowed to connect"}
 	subjects = []string{"call", "login"}
@@ -161,7 +163,7 @@ func (s *session) react(text string) (isPrompt bool, err error) {
 			return true, source.Refusal(s.complaint)
 		}
 		return true, nil
-	case lower == "password:" || strings.HasSuffix(lower, "your password:"):
+	case passwordPrompt.MatchString(lower):
 		if s.Password == "" {
 			return true, source.Refusal("it asks for a password, and the feed has none")
 		}
