@@ -1142,9 +1142,45 @@ paths:
         "200": {description: The stations, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Station"}}}}}
         "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
-  /api/v1/spots/imports:
+  /api/v1/qsos/locate:
     post:
-      summary: Import an RBN archive, CSV or zip; only administrators go beyond their own linked calls
+      summary: Give an ADIF log back with MY_GRIDSQUARE, MY_LAT and MY_LON from the track
+      operationId: locateLog
+      x-access: member
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+        - {name: device, in: query, description: "By default those that the log's callsign is linked to, or else all of yours", schema: {type: string}}
+        - {name: split, in: query, description: A zip with a log for each grid square, schema: {type: boolean}}
+      requestBody: {$ref: "#/components/requestBodies/File"}
+      responses:
+        "200":
+          description: The log
+          headers:
+            Contacts-Located: {required: true, schema: {type: integer}}
+            Contacts-Left-Alone: {required: true, schema: {type: integer}}
+          content:
+            application/octet-stream: {schema: {type: string, format: binary}}
+            application/zip: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots/imports/{id}:
+    delete:
+      summary: Undo an import; spots that another import or a feed also brought stay
+      operationId: undoSpotImport
+      x-access: member
+      parameters: [{name: id, in: path, required: true, schema: {type: integer}}]
+      responses:
+        "204": {description: It is undone}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/spots/imports:
+    get:
+      summary: Your imports of spots, newest first
+      operationId: listSpotImports
+      x-access: member
+      responses:
+        "200": {description: The imports, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/PastSpotImport"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      summary: Import an RBN archive, a download of PSKReporter or an ADIF log, or a zip of them; only administrators go beyond their own linked calls
       operationId: importSpots
       x-access: member
       parameters:
@@ -1284,6 +1320,26 @@ paths:
             application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Reception"}}}
             application/geo+json: {schema: {$ref: "#/components/schemas/ReceptionFeatures"}}
             text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/heard/summary:
+    get:
+      summary: When a call was last heard, and the sources and modes of its reports, the commonest first
+      operationId: summarizeReports
+      x-access: member
+      parameters: [{$ref: "#/components/parameters/call"}]
+      responses:
+        "200":
+          description: The summary
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [sources, modes]
+                properties:
+                  last: {$ref: "#/components/schemas/Time"}
+                  sources: {type: array, items: {$ref: "#/components/schemas/SpotSource"}}
+                  modes: {type: array, items: {$ref: "#/components/schemas/Mode"}}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/heard/places:
     get:
@@ -2192,6 +2248,18 @@ components:
         mode: {$ref: "#/components/schemas/Mode"}
         bands: {type: array, items: {$ref: "#/components/schemas/Band"}}
         from: {$ref: "#/components/schemas/Place"}
+    PastSpotImport:
+      type: object
+      additionalProperties: false
+      required: [id, user, name, source, created_at, spots, added]
+      properties:
+        id: {type: integer}
+        user: {type: string}
+        name: {type: string}
+        source: {$ref: "#/components/schemas/SpotSource"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        spots: {type: integer}
+        added: {type: integer, description: Those of its spots that were new}
     SpotImport:
       type: object
       additionalProperties: false
@@ -2200,6 +2268,8 @@ components:
         added: {type: integer}
         known: {type: integer}
         left_out: {type: integer, description: Spots of other calls}
+        imports: {type: array, items: {type: integer}, description: The id to undo it by; none if nothing was stored}
+        call: {type: string, description: The base call of the first spot that was kept}
         skipped: {type: integer}
         skips: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/Skip"}}
     NewFeed:

@@ -14,6 +14,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/storage/spotstore"
 )
 
 // HeardRoutes serve the join of spots and tracks, the callsign links and the station files.
@@ -22,6 +23,7 @@ func HeardRoutes(service *heard.Service) []httpx.Route {
 	return []httpx.Route{
 		{Pattern: "GET /api/v1/heard", Access: httpx.Member, Handle: h.reports},
 		{Pattern: "GET /api/v1/heard/places", Access: httpx.Member, Handle: h.places},
+		{Pattern: "GET /api/v1/heard/summary", Access: httpx.Member, Handle: h.summary},
 
 		{Pattern: "GET /api/v1/operators", Access: httpx.Member, Handle: h.operators},
 		{Pattern: "GET /api/v1/operators/{callsign...}", Access: httpx.Member, Handle: h.operator},
@@ -32,7 +34,10 @@ func HeardRoutes(service *heard.Service) []httpx.Route {
 		{Pattern: "PUT /api/v1/stations/{name}", Access: httpx.Admin, Handle: h.upload},
 		{Pattern: "POST /api/v1/stations/refresh", Access: httpx.Admin, Handle: h.refresh},
 
-		{Pattern: "POST /api/v1/spots/imports", Access: httpx.Member, Handle: h.importArchive},
+		{Pattern: "POST /api/v1/spots/imports", Access: httpx.Member, Handle: h.importSpots},
+		{Pattern: "GET /api/v1/spots/imports", Access: httpx.Member, Handle: h.imports},
+		{Pattern: "DELETE /api/v1/spots/imports/{id}", Access: httpx.Member, Handle: h.undoImport},
+		{Pattern: "POST /api/v1/qsos/locate", Access: httpx.Member, Handle: h.locateLog},
 	}
 }
 
@@ -62,7 +67,7 @@ func readQuery(r *http.Request) (q heard.Query, err error) {
 	case byDevice:
 		q.User, q.Device, err = auth.Readable(r)
 	case !callsign.Spelled(q.Call):
-		err = fault.New(fault.Invalid, "call is %.40q; it must be a callsign of at most %d characters", q.Call, callsign.MaxLength)
+		err = errBadCall(q.Call)
 	}
 	if err != nil {
 		return q, err
@@ -123,4 +128,20 @@ func (h heardHandler) places(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return httpx.JSON(w, http.StatusOK, places)
+}
+
+func (h heardHandler) summary(w http.ResponseWriter, r *http.Request) error {
+	call := strings.TrimSpace(r.URL.Query().Get("call"))
+	if !callsign.Spelled(call) {
+		return errBadCall(call)
+	}
+	summary, err := spotstore.New(h.DB).Summarize(r.Context(), callsign.Base(call), auth.From(r.Context()).Owns)
+	if err != nil {
+		return err
+	}
+	return httpx.JSON(w, http.StatusOK, summary)
+}
+
+func errBadCall(call string) error {
+	return fault.New(fault.Invalid, "call is %.40q; it must be a callsign of at most %d characters", call, callsign.MaxLength)
 }

@@ -41,6 +41,7 @@ type commands struct {
 	Geotag  geotagCommand  `cmd:"" help:"Place photos by the track, in XMP sidecars."`
 	Log     logCommand     `cmd:"" help:"Be a GPS logger: write NMEA from a receiver to a card."`
 	Spots   spotsCommand   `cmd:"" help:"Work with files of spots."`
+	Qsos    qsosCommand    `cmd:"" help:"Work with logs of contacts."`
 	Device  deviceCommand  `cmd:"" help:"List, rename, merge and delete devices, and move their imports."`
 	User    userCommand    `cmd:"" help:"Manage accounts."`
 	Token   tokenCommand   `cmd:"" help:"Manage tokens."`

@@ -10,10 +10,11 @@ import (
 
 	"github.com/paulmach/orb/geo"
 
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
-	"github.com/wavetrail/wavetrail/internal/radio/feeds"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/spotfile"
 	"github.com/wavetrail/wavetrail/storage"
 )
 
@@ -103,7 +104,7 @@ func (s *Simulation) SeedSpots(ctx context.Context, db *storage.DB) error {
 			fmt.Fprintf(file, "%s,,,%.1f,%s,%s,,,CQ,%d,%s,%s,%s\n", callsign.Node(h.Spotter), h.FrequencyKHz, h.Band(), h.DXCall, h.SNR.Value, at.Format(time.DateTime), speed, h.Mode)
 		}
 	}
-	archive, err := feeds.NewArchiveImport(db, nil, true)
+	archive, err := spotfile.NewImport(db, spotfile.Options{All: true, Owner: func(string) string { return auth.LocalUser }})
 	if err != nil {
 		return err
 	}

@@ -62,7 +62,7 @@ func (w world) hear(spotter string, snr int, minutes ...int) {
 	for _, n := range minutes {
 		batch = append(batch, spot.Spot{Spotter: spotter, DXCall: "K1ZZQ/P", FrequencyKHz: 14025, At: minute(n), SNR: spot.Known(snr)})
 	}
-	w.must(spotstore.New(w.DB).Import(w.t.Context(), batch))
+	w.must(spotstore.New(w.DB).AddToImport(w.t.Context(), &spotstore.Import{}, batch))
 }
 
 func query(readable ...string) Query {
@@ -157,7 +157,7 @@ func TestLimitOfPlaces(t *testing.T) {
 	for i := range batch {
 		batch[i] = spot.Spot{Spotter: "W3ZZQ", DXCall: "K1ZZQ", FrequencyKHz: float64(i), At: minute(0), Grid: callsign.Grid(float64(i/200), float64(i%200))}
 	}
-	w.must(spotstore.New(w.DB).Import(t.Context(), batch))
+	w.must(spotstore.New(w.DB).AddToImport(t.Context(), &spotstore.Import{}, batch))
 	if _, err := w.Places(t.Context(), query()); !errors.Is(err, fault.TooLarge) {
 		t.Error(err)
 	}

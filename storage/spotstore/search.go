@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 	"time"
 
@@ -110,4 +111,34 @@ func (s *Store) CountByBand(ctx context.Context, from time.Time, step time.Durat
 			}
 			counts[band][slot] = count
 		})
+}
+
+// Summary says what there is of one call.
+type Summary struct {
+	Last    time.Time     `json:"last,omitzero"` // of its latest spot
+	Sources []spot.Source `json:"sources"`
+	Modes   []spot.Mode   `json:"modes"`
+}
+
+// Summarize covers a base call's public spots, and the private ones of the users that owns allows.
+func (s *Store) Summarize(ctx context.Context, base string, owns func(user string) bool) (Summary, error) {
+	sum := Summary{Sources: []spot.Source{}, Modes: []spot.Mode{}}
+	var group spot.Spot
+	var lastMs int64
+	err := eachRow(ctx, s.db.Read(), `SELECT owner, source, mode, MAX(at_ms) FROM spots WHERE base_call = ? GROUP BY 1, 2, 3 ORDER BY COUNT(*) DESC, 2, 3`,
+		[]any{base}, []any{&group.Owner, &group.Source, &group.Mode, &lastMs}, func() {
+			if group.Owner != "" && !owns(group.Owner) {
+				return
+			}
+			if last := time.UnixMilli(lastMs).UTC(); last.After(sum.Last) {
+				sum.Last = last
+			}
+			if !slices.Contains(sum.Sources, group.Source) {
+				sum.Sources = append(sum.Sources, group.Source)
+			}
+			if !slices.Contains(sum.Modes, group.Mode) {
+				sum.Modes = append(sum.Modes, group.Mode)
+			}
+		})
+	return sum, err
 }

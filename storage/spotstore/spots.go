@@ -97,26 +97,6 @@ func orNull(value json.RawMessage) json.RawMessage {
 	return value
 }
 
-// Import stores past spots for good, and returns how many were new. They enter
-// no queue and are not announced.
-func (s *Store) Import(ctx context.Context, past []spot.Spot) (added int, err error) {
-	batch, now := make([]Arrival, len(past)), time.Now()
-	for i := range past {
-		batch[i] = Arrival{Spot: past[i], Received: now, Keep: true}
-	}
-	var fresh []bool
-	err = s.db.WriteBulk(ctx, Scope, func(ctx context.Context, tx *storage.Tx) (err error) {
-		_, fresh, err = insert(ctx, tx, batch, true)
-		return err
-	})
-	for _, isNew := range fresh {
-		if isNew && err == nil {
-			added++
-		}
-	}
-	return added, err
-}
-
 // Announce tells every socket that something of the given kind has changed.
 func (s *Store) Announce(ctx context.Context, kind string) error {
 	return s.db.Write(ctx, kind, func(_ context.Context, tx *storage.Tx) error {

@@ -1,18 +1,14 @@
 package feeds
 
 import (
-	"archive/zip"
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/spotfile"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/internal/radio/stations/stationstest"
 	"github.com/wavetrail/wavetrail/storage/spotstore"
@@ -23,68 +19,6 @@ var noon = time.Date(2026, 3, 14, 12, 0, 0, 0, time.UTC)
 
 func archived(spotter, call string, khz float64, snr int, at time.Time) string {
 	return fmt.Sprintf("%s,,,%v,,%s,,,CQ,%d,%s,25,CW\n", spotter, khz, call, snr, at.UTC().Format(time.DateTime))
-}
-
-func zipped(namesAndTexts ...string) string {
-	var file bytes.Buffer
-	w := zip.NewWriter(&file)
-	for i := 0; i < len(namesAndTexts); i += 2 {
-		must(io.WriteString(must(w.Create(namesAndTexts[i])), namesAndTexts[i+1]))
-	}
-	must(0, w.Close())
-	return file.String()
-}
-
-func TestArchiveStoresEachSpotOnceAndForGood(t *testing.T) {
-	db, ctx := storagetest.Open(t), t.Context()
-	store := spotstore.New(db)
-	live := must(spot.Parse([]byte(line("K1ZZQ/P")), noon))
-	must(0, store.Append(ctx, spotstore.Layout{}, []spotstore.Arrival{{Spot: live}}))
-	day := archived("W3ZZQ", "K1ZZQ/P", 14025, 20, live.At.Add(31*time.Second)) + archived("W3ZZQ", "DL9ZZQ", 7010, 9, noon)
-	for i := range 600 {
-		day += archived("W3ZZQ", "K1ZZQ", 7010, 9, noon.Add(time.Duration(i)*time.Minute))
-	}
-	day += strings.Repeat("torn\n", MaxListedSkips+1)
-
-	for file, want := range [][4]int{{600, 1, 1, 101}, {0, 601, 1, 101}} {
-		a := must(NewArchiveImport(db, []string{"k1zzq/m"}, false))
-		must(0, a.Read(ctx, "day", strings.NewReader([]string{day, zipped("README", "x", "__MACOSX/._a.csv", "x", "a.CSV", day)}[file])))
-		if got := [4]int{a.Added, a.Known, a.LeftOut, a.Skipped}; got != want || len(a.Skips) != MaxListedSkips || a.Skips[0].Line != 603 {
-			t.Errorf("file %d: %v, %d listed from %v", file, got, len(a.Skips), a.Skips[0])
-		}
-	}
-	must(0, store.Prune(ctx, time.Now().Add(time.Hour)))
-	if kept := must(prepare(t, Options{DB: db}).Recent(ctx, spotstore.Query{To: math.MaxInt64}, "", 1000)); len(kept) != 601 {
-		t.Errorf("%d spots are kept", len(kept))
-	}
-}
-
-func TestArchiveRefusals(t *testing.T) {
-	db, row := storagetest.Open(t), archived("W3ZZQ", "K1ZZQ", 7010, 9, noon)
-	var huge bytes.Buffer
-	w := zip.NewWriter(&huge)
-	must(w.CreateRaw(&zip.FileHeader{Name: "a.csv", UncompressedSize64: uint64(MaxArchiveSize) + 1}))
-	must(0, w.Close())
-	for name, c := range map[string]struct {
-		text string
-		want fault.Code
-	}{
-		"a track":    {strings.Repeat("1,2,3\n", 99), fault.Unreadable},
-		"a torn zip": {zipped("a.csv", row)[:60], fault.Unreadable},
-		"no CSV":     {zipped("a.gpx", row), fault.Unreadable},
-		"many files": {zipped(make([]string, 2*MaxArchiveFiles+2)...), fault.TooLarge},
-		"huge":       {huge.String(), fault.TooLarge},
-	} {
-		a := must(NewArchiveImport(db, nil, true))
-		if err := a.Read(t.Context(), name, strings.NewReader(c.text)); !errors.Is(err, c.want) || !strings.HasPrefix(err.Error(), name) || a.Added+a.Skipped > 0 {
-			t.Errorf("%s: %v, %+v", name, err, a)
-		}
-	}
-	for _, calls := range [][]string{nil, {"K1"}, strings.Fields(strings.Repeat("K1ZZQ ", MaxArchiveCalls+1))} {
-		if _, err := NewArchiveImport(db, calls, false); !errors.Is(err, fault.Invalid) {
-			t.Errorf("%d calls: %v", len(calls), err)
-		}
-	}
 }
 
 func TestSpotsOfLinkedCallsOutliveRetention(t *testing.T) {
@@ -104,7 +38,7 @@ func TestSpotsOfLinkedCallsOutliveRetention(t *testing.T) {
 
 func TestActivityAndStations(t *testing.T) {
 	s, ctx := prepare(t, Options{Filters: []spot.FilterSpec{{Name: "loud", MinSNR: new(20)}}}), t.Context()
-	must(0, must(NewArchiveImport(s.options.DB, nil, true)).Read(ctx, "day", strings.NewReader(
+	must(0, must(spotfile.NewImport(s.options.DB, spotfile.Options{All: true, Owner: s.options.Stations.Atlas().Owner})).Read(ctx, "day", strings.NewReader(
 		archived("W3ZZQ", "EA8/K1ZZQ", 7300.9, 30, noon.Add(-time.Hour))+
 			archived("W3ZZQ", "EA8/K1ZZQ", 14025, 9, noon.Add(-59*time.Minute))+
 			archived("DL1ZZQ-2", "EA8/K1ZZQ", 14025, 12, noon.Add(-59*time.Minute))+

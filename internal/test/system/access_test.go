@@ -47,6 +47,7 @@ const (
 	olgasCar = "user=olga&device=car"
 	place    = "47.1"
 	fix      = `{"tst":1750100000,"lat":47.1,"lon":8}`
+	contact  = "<STATION_CALLSIGN:6>XX1OLG<CALL:6>XX2ZZQ<QSO_DATE:8>20250615<TIME_ON:4>1401<BAND:3>20m<MODE:3>SSB<EOR>"
 
 	overlandFix = `{"type":"Feature","geometry":{"type":"Point","coordinates":[8,47.1]},"properties":{"timestamp":"2025-06-17T00:00:00Z"}}`
 )
@@ -206,6 +207,12 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 			"XX9SKM,XX,EU,7028,40m,XX1OLG,XX,EU,CQ,11,2025-06-15 14:01:00,28,CW\n", "401 403 403 200 403 200", "", ""},
 		{"GET /api/v1/heard", "GET /api/v1/heard?call=XX1OLG", "", members, place, ""}, reads("GET /api/v1/heard", "&format=csv", place),
 		{"GET /api/v1/heard/places", "GET /api/v1/heard/places?call=XX1OLG", "", members, place, ""},
+		{"POST /api/v1/spots/imports", "POST /api/v1/spots/imports?name=diary.adi", contact, members, "", ""},
+		{"GET /api/v1/heard/summary", "GET /api/v1/heard/summary?call=XX1OLG", "", members, "", ""},
+		plain("GET /api/v1/spots/imports", members),
+		{"DELETE /api/v1/spots/imports/{id}", "DELETE /api/v1/spots/imports/2", "", "401 403 404 404 404 204", "", ""},
+		{"POST /api/v1/qsos/locate", "POST /api/v1/qsos/locate", contact, members, "MY_LAT", ""},
+		{"POST /api/v1/qsos/locate", "POST /api/v1/qsos/locate?" + olgasCar, contact, readers, "MY_LAT", ""},
 		{"DELETE /api/v1/operators/{callsign...}", "DELETE /api/v1/operators/XX1OLG", "", "401 403 403 204 404 404", "", ""},
 
 		lists("GET /api/v1/me", "", "olga"), lists("GET /api/v1/tokens", "", "her car's"), lists("GET /api/v1/grants", "", "fay"),

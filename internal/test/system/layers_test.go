@@ -34,6 +34,7 @@ var layers = map[string]int{
 	"internal/tracks/draw":      pure,
 	"internal/tracks/towns":     pure,
 	"internal/radio/spot":       pure,
+	"internal/radio/adif":       pure,
 	"internal/radio/callsign":   pure,
 
 	"storage":                    foundation,

@@ -368,6 +368,14 @@ func (c *contract) heard() {
 		c.call("friend GET /api/v1/"+target+olgasCar, "", 200)
 		c.call("admin GET /api/v1/"+target+"call=K1ZZQ", "", 200)
 	}
+	const log = "<CALL:5>W3ZZQ<QSO_DATE:8>20250615<TIME_ON:4>1401<BAND:3>20m<MODE:3>SSB<EOR>"
+	c.call("owner POST /api/v1/spots/imports?name=log.adi", log, 200)
+	c.call("owner GET /api/v1/heard?call=K1ZZQ&source=adif&mode=SSB", "", 200)
+	c.call("owner GET /api/v1/heard/summary?call=K1ZZQ", "", 200)
+	c.call("owner GET /api/v1/spots/imports", "", 200)
+	c.call("owner DELETE /api/v1/spots/imports/2", "", 204)
+	c.call("owner POST /api/v1/qsos/locate", log, 200)
+	c.call("owner POST /api/v1/qsos/locate?split=1&"+olgasCar, log, 200)
 	c.call("owner GET /api/v1/heard", "", 400)
 	c.call("admin POST /api/v1/stations/refresh", "", 200)
 }
