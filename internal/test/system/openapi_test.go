@@ -239,6 +239,9 @@ func (c *contract) questions() {
 	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{"mode":"bus","left_out":true}`, 200)
 	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{}`, 200)
 	c.call("owner GET /api/v1/devices/timeline?user=olga&device=pocket", "", 200)
+	for _, target := range []string{"timeline?", "timeline/upgrade?", "visits?q=x&", "search?q=x&", "countries?", "year?", "places/usage?", "journeys/suggested?"} {
+		c.call("friend GET /api/v1/"+target+olgasCar, "", 200)
+	}
 	c.call("owner GET /api/v1/journeys/suggested?to=2024-04", "", 200)
 
 	const olgas = "?user=olga"

@@ -1,6 +1,6 @@
-// Package tracksim invents a believable driving history, as an SD-card logger
-// would record it, for tests, benchmarks and the demo. The same seed always
-// gives the same rows.
+// Package tracksim invents believable histories for tests, benchmarks and the
+// demo: a car's, as an SD-card logger would record it, and a whole life's with
+// three devices. The same seed always gives the same rows.
 package tracksim
 
 import (
@@ -89,7 +89,7 @@ func newCar(o Options, yield func(track.Position) bool) *car {
 		o.Start = time.Date(2016, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
 	if o.Home == (orb.Point{}) {
-		o.Home = orb.Point{8.5155, 47.1662}
+		o.Home = Home
 	}
 	return &car{
 		rand: rand.New(rand.NewPCG(o.Seed, 1)), yield: yield, now: o.Start.UTC().Truncate(time.Second),
