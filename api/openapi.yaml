@@ -52,7 +52,7 @@ paths:
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
         - {name: limit, in: query, description: "Only the newest so many, newest first. 0 is all", schema: {type: integer, minimum: 0}}
-        - {name: format, in: query, schema: {type: string, enum: [json, geojson, linestring, csv, gpx, xml, points], default: json}}
+        - {name: format, in: query, schema: {type: string, enum: [json, geojson, linestring, csv, gpx, kml, xml, points], default: json}}
         - {$ref: "#/components/parameters/fields"}
         - {$ref: "#/components/parameters/download"}
       responses:
@@ -63,6 +63,7 @@ paths:
             application/geo+json: {schema: {oneOf: [{$ref: "#/components/schemas/PositionFeatures"}, {$ref: "#/components/schemas/PositionLine"}]}}
             text/csv: {schema: {type: string}}
             application/gpx+xml: {schema: {type: string}}
+            application/vnd.google-earth.kml+xml: {schema: {type: string}}
             application/xml: {schema: {type: string}}
         default: {$ref: "#/components/responses/Problem"}
     post:

@@ -148,7 +148,7 @@ func TestBadRequestsNameTheirCauseAndStoreNothing(t *testing.T) {
 		{"POST", car, "[" + point(t0, 47), 400, "INVALID_REQUEST", ""},
 		{"POST", "/api/v1/positions", point(t0, 47), 400, "INVALID_REQUEST", "device name is missing"},
 		{"POST", car, many, 413, "TOO_LARGE", "50000"},
-		{"GET", car + "&format=kml", "", 400, "INVALID_REQUEST", "kml"},
+		{"GET", car + "&format=shp", "", 400, "INVALID_REQUEST", "shp"},
 		{"GET", car + "&from=soon", "", 400, "INVALID_REQUEST", "from"},
 		{"GET", car + "&from=2025-02&to=2025-01", "", 400, "INVALID_REQUEST", "after"},
 		{"GET", car + "&limit=-1", "", 400, "INVALID_REQUEST", "limit"},

@@ -95,7 +95,7 @@ func TestFailuresNameTheirCause(t *testing.T) {
 	failure(t, "missing.csv", "import", "--data", data, "--device", "car", filepath.Join(dir, "missing.csv"))
 	failure(t, "no track file", "import", "--data", data, "--device", "car", t.TempDir())
 	failure(t, `no device "boat"`, "export", "--data", data, "--device", "boat", "--format", "csv")
-	failure(t, "kml", "convert", good, "--format", "kml")
+	failure(t, "shp", "convert", good, "--format", "shp")
 	failure(t, "callsign", "serve", "--offline", "--data", data, "--config", testbed.WriteFile(t, dir, "c.toml", "calsign = \"X1X\"\n"))
 	failure(t, "--help", "frobnicate")
 }

@@ -6,6 +6,7 @@ import (
 
 const (
 	SaveAsCSV   = "; save it as CSV"
+	SaveAsXLSX  = "; save it as xlsx or CSV"
 	ExportAsGPX = "; export it as GPX"
 )
 
@@ -24,10 +25,9 @@ var signatures = []struct {
 	{0, "ID3\x03", "an MP3 file"},
 	{0, "ID3\x04", "an MP3 file"},
 	{4, "ftyp", "a video or a photo"},
-	{8, ".FIT", "a Garmin FIT file" + ExportAsGPX},
 	{0, "\x00\x00\x27\x0A", "a shapefile" + ExportAsGPX},
 	{0, "SQLite format 3", "an SQLite database"},
-	{0, "\xD0\xCF\x11\xE0", "an Excel workbook or another Office file" + SaveAsCSV},
+	{0, "\xD0\xCF\x11\xE0", "an Excel workbook in the old format or with a password, or another Office file" + SaveAsXLSX},
 	{0, "{\\rtf", "a rich text document; save it as plain text"},
 	{0, "7z\xBC\xAF", "a 7-Zip archive; unpack it first"},
 	{0, "Rar!", "a RAR archive; unpack it first"},
@@ -51,14 +51,12 @@ func foreignFile(head []byte) string {
 // foreignZip names a document that is a zip inside, by one of its members.
 func foreignZip(member string) string {
 	switch member {
-	case "xl/workbook.xml":
-		return "an Excel workbook" + SaveAsCSV
+	case "xl/workbook.xml": // in a zip that no spreadsheet program wrote
+		return "an Excel workbook that was zipped again" + SaveAsXLSX
 	case "word/document.xml":
 		return "a Word document"
 	case "content.xml":
-		return "an OpenDocument spreadsheet or text" + SaveAsCSV
-	case "doc.kml":
-		return "a KMZ file" + ExportAsGPX
+		return "an OpenDocument spreadsheet or text" + SaveAsXLSX
 	}
 	return ""
 }

@@ -13,10 +13,13 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/archivefile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/fitfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/igc"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/jsonfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/nmea"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/plt"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/xlsxfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/xmlfile"
 )
 
@@ -51,6 +54,14 @@ var table = []trackfile.Format{
 		NewWriter: outsideBrowser(xmlfile.NewGPXWriter), ContentType: "application/gpx+xml", Extension: ".gpx",
 	},
 	{
+		Name: "kml", Title: "KML",
+		MatchText: xmlfile.HasRoot("kml"), Read: xmlfile.ReadKML,
+		NewWriter: outsideBrowser(xmlfile.NewKMLWriter), ContentType: "application/vnd.google-earth.kml+xml", Extension: ".kml",
+	},
+	{Name: "kmz", Title: "KMZ"}, // read by the "zip" row
+	{Name: "fit", Title: "FIT", MatchBytes: fitfile.IsFIT, Read: fitfile.Read},
+	{Name: "tcx", Title: "TCX"}, // read by the "xml" row
+	{
 		Name:      "xml",
 		MatchText: xmlfile.IsXML, Read: xmlfile.Read,
 		NewWriter: outsideBrowser(xmlfile.NewWriter), ContentType: "application/xml", Extension: ".xml",
@@ -58,12 +69,15 @@ var table = []trackfile.Format{
 	},
 	{Name: "owntracks", Title: "OwnTracks", MatchLine: jsonfile.IsRecLine, ReadLines: jsonfile.ReadRec},
 	{Name: "nmea", Title: "NMEA", MatchLine: nmea.IsSentence, ReadLines: nmea.Read},
+	{Name: "igc", Title: "IGC", MatchLine: igc.IsRecord, ReadLines: igc.Read},
 	{Name: "plt", Title: "PLT", MatchLine: plt.IsTitle, ReadLines: plt.Read},
 	{
 		Name: "points", Internal: true,
 		MatchLine: native.IsPointsHeader, ReadLines: native.ReadPoints,
 		NewWriter: native.NewPointsWriter, ContentType: "text/csv; charset=utf-8", Extension: ".csv",
 	},
+	{Name: "xlsx", Title: "Excel workbooks"}, // read by the next row, which would be listed as an archive
+	{Name: "xlsx", MatchBytes: xlsxfile.IsWorkbook, Unpack: xlsxfile.Unpack},
 	{Name: "zip", Title: "zip", MatchBytes: archivefile.IsZip, Unpack: archivefile.UnpackZip},
 	{Name: "gzip", Title: "gzip", MatchBytes: archivefile.IsGzip, Unpack: archivefile.UnpackGzip},
 	{Name: "tar", Title: "tar", MatchBytes: archivefile.IsTar, Unpack: archivefile.UnpackTar},

@@ -148,9 +148,7 @@ func TestRefusalsSayWhatTheFileIs(t *testing.T) {
 	for what, text := range map[string]string{
 		"a PDF document":         "%PDF-1.7\n",
 		"a JPEG image":           "\xFF\xD8\xFF\xE0\x00\x10JFIF",
-		"a Garmin FIT file":      "\x0E\x10\x00\x00\x00\x00\x00\x00.FIT",
 		"a web page":             "<!DOCTYPE html>\n<html><body>Sign in</body></html>",
-		"a KML file":             `<?xml version="1.0"?><kml></kml>`,
 		"JSON with no positions": `{"name":"x","properties":{"a":1},"data":[1,2]}`,
 		"text with no table":     "Dear Ada,\nthe time has come, at long last.\n",
 		"binary data":            "\x01\x02\x03\x04\x05\x06abc",

@@ -75,6 +75,18 @@ func TestLongFilesStreamInFlatMemory(t *testing.T) {
 		"Records.json": {`{"locations":[`, "]}", recordsEntry, 1000},
 		"Timeline":     {`{"semanticSegments":[`, "]}", timelineEntry, 5 * scalar.MillisPerMinute},
 		"logger":       {loggerHead, "", loggerEntry, 1000},
+		"TCX": {tcxHead, tcxEnd, func(dst []byte, i int) []byte {
+			return fmt.Appendf(dst, "<Trackpoint><Time>%s%s</Trackpoint>", scalar.AppendTime(nil, epoch+int64(i)), tcxPlace[len("<Time>2025-06-15T14:23:07Z"):])
+		}, 1},
+		"KML points": {"<kml>", "</kml>", func(dst []byte, i int) []byte {
+			return fmt.Appendf(dst, "<Placemark><when>%s</when>%s</Placemark>", scalar.AppendTime(nil, epoch+int64(i)), kmlPoint)
+		}, 1},
+		"IGC": {"HFDTE130311\n", "", func(dst []byte, i int) []byte {
+			return fmt.Appendf(dst, "B%s%s\n", time.UnixMilli(epoch+int64(i)*1000).UTC().Format("150405"), igcFix[7:])
+		}, 1000},
+		"PLT": {geoLifeHead, "", func(dst []byte, i int) []byte {
+			return fmt.Appendf(dst, "47,8,0,0,0,%s\n", time.UnixMilli(epoch+int64(i)*1000).UTC().Format("2006-01-02,15:04:05"))
+		}, 1000},
 		"GPX": {"<gpx><trk><trkseg>", "</trkseg></trk></gpx>", func(dst []byte, i int) []byte {
 			return fmt.Appendf(dst, "<trkpt lat=\"1\" lon=\"0\"><time>%s</time></trkpt>\n", scalar.AppendTime(nil, epoch+int64(i)))
 		}, 1},

@@ -19,7 +19,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
-var writable = []string{"json", "geojson", "linestring", "csv", "gpx", "xml", "points"}
+var writable = []string{"json", "geojson", "linestring", "csv", "gpx", "kml", "xml", "points"}
 
 var fullRecord = track.Record{
 	User: "ada", Device: "<car> & \"van\"", Address: "=1+1, Zürich", CountryCode: "CH",
@@ -74,7 +74,7 @@ func TestWrittenText(t *testing.T) {
 	if got := string(native.AppendRecord(nil, &track.Record{Position: track.Position{Time: 1e12}}, nil)); got != `{"tst":1000000000,"time":"2001-09-09T01:46:40Z","lat":0,"lon":0,"geohash":"7zzzzzz"}` {
 		t.Errorf("a bare record is %s", got)
 	}
-	if _, err := newWriter(io.Discard, "kml", nil); !errors.Is(err, fault.Invalid) {
+	if _, err := newWriter(io.Discard, "shp", nil); !errors.Is(err, fault.Invalid) {
 		t.Errorf("an unknown format gave %v", err)
 	}
 	if _, err := newWriter(io.Discard, "csv", make([]string, trackfile.MaxFields+1)); !errors.Is(err, fault.Invalid) {

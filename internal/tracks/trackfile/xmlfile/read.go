@@ -1,11 +1,10 @@
-// Package xmlfile reads and writes GPX and Wavetrail's XML, and reads the
-// OwnTracks Recorder's XML.
+// Package xmlfile reads and writes GPX, KML and Wavetrail's XML, and reads TCX
+// and the OwnTracks Recorder's XML.
 package xmlfile
 
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -28,16 +27,19 @@ var dialects = map[string][2]string{
 	"gpx":       {"gpx", "trkpt"},
 	"positions": {"xml", "position"},
 	"owntracks": {"xml", "point"},
+
+	"trainingcenterdatabase": {"tcx", "Trackpoint"},
 }
 
 // point gathers the attributes and leaf elements of one point.
 type point struct {
 	pointkeys.Point
-	open  bool
-	line  int
-	depth int
-	texts []byte // what Point refers to
-	err   error
+	effort track.Effort
+	open   bool
+	line   int
+	depth  int
+	texts  []byte // what Point refers to
+	err    error
 }
 
 func (pt *point) keep(text []byte) []byte {
@@ -48,7 +50,14 @@ func (pt *point) keep(text []byte) []byte {
 
 // leaf takes an element's text. Extensions have readings, never the time or place.
 func (pt *point) leaf(name, text []byte) {
+	setEffort(&pt.effort, name, text)
 	switch {
+	case string(name) == "LatitudeDegrees":
+		pt.Lat = pt.keep(text)
+	case string(name) == "LongitudeDegrees":
+		pt.Lon = pt.keep(text)
+	case string(name) == "Value": // in TCX, only HeartRateBpm has one
+		setEffort(&pt.effort, []byte("hr"), text)
 	case string(name) == "extra" && rawjson.IsObject(text):
 		pt.Position.Extra = scalar.ToUTF8(text)
 	case string(name) == "fix" && string(bytes.TrimSpace(text)) == "none":
@@ -61,6 +70,22 @@ func (pt *point) leaf(name, text []byte) {
 		pt.Position = nested.Position
 	}
 }
+
+// finish completes the position, or returns why there is none.
+func (pt *point) finish(s *trackfile.Sink, mode track.Mode) error {
+	if pt.err != nil {
+		return pt.err
+	}
+	if s.Format == "tcx" && !pt.hasPlace() {
+		return trackfile.ErrNoFix
+	}
+	if pt.Position.Extra == "" {
+		pt.Position.Extra = pt.effort.Extra(mode)
+	}
+	return pt.Finish(s.ParseTime)
+}
+
+func (pt *point) hasPlace() bool { return len(pt.Lat)+len(pt.Lon) > 0 }
 
 // IsXML recognises the start of any XML document.
 func IsXML(head []byte) bool {
@@ -81,7 +106,7 @@ func HasRoot(name string) func(head []byte) bool {
 	}
 }
 
-// Read reads GPX 1.0 and 1.1, our own XML and the Recorder's.
+// Read reads GPX 1.0 and 1.1, TCX, our own XML and the Recorder's.
 func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	x := xmlscan.New(in)
 	if err := x.Next(); err == io.EOF {
@@ -97,13 +122,11 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	s.Format = dialect[0]
 	var pt point
 	s.Line = func() int { return pt.line }
-	instant := s.ParseTime
 	closed := x.End
-	planned := false
+	var around context
+	hasPlace := false
 	isLeaf := false
 	afterHole := false
-	inTrack := false
-	trackMode := "" // as extra keys
 	for {
 		if err := x.Next(); err == io.EOF {
 			break
@@ -118,7 +141,7 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 		}
 		switch {
 		case x.HoleWithin:
-		case x.Is(dialect[1]):
+		case x.Is(dialect[1]) && !around.inCourse:
 			if x.Start {
 				if pt.open {
 					s.Skip(errUnclosedPoint)
@@ -129,10 +152,8 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 			}
 			if x.End && pt.open {
 				pt.open = false
-				pt.Position.Extra = cmp.Or(pt.Position.Extra, trackMode)
-				if pt.err == nil {
-					pt.err = pt.Finish(instant)
-				}
+				pt.err = pt.finish(s, around.mode)
+				hasPlace = hasPlace || pt.hasPlace()
 				if err := s.Add(&pt.Position, pt.err); err != nil {
 					return err
 				}
@@ -143,12 +164,8 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 			afterHole = false
 		case x.Is(root):
 			closed = x.End
-		case x.Is("trk"):
-			inTrack, trackMode = !x.End, ""
-		case !pt.open && inTrack && isLeaf && x.Is("type"):
-			trackMode = track.Stated{Mode: track.ModeCalled(string(x.Text))}.Extra()
 		case !pt.open:
-			planned = planned || x.Is("wpt") || x.Is("rtept")
+			around.see(s, x, isLeaf && !x.Start)
 		case x.Start && !x.End:
 			pt.depth++
 		case !x.Start:
@@ -167,10 +184,10 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	} else if !closed {
 		s.NoteCutShort()
 	}
-	if planned && s.Points+s.Skipped == 0 {
-		return trackfile.NotTrack("a GPX file of waypoints or a planned route, with no recorded track")
+	if !closed && !hasPlace && s.Format == "tcx" {
+		return errors.New("the TCX is cut short before its first position")
 	}
-	return nil
+	return around.finish(s, hasPlace)
 }
 
 // describeRoot names an XML document by its root element.
@@ -178,14 +195,10 @@ func describeRoot(root []byte) string {
 	switch strings.ToLower(string(root)) {
 	case "html", "head", "body":
 		return "a web page"
-	case "kml":
-		return "a KML file" + trackfile.ExportAsGPX
-	case "trainingcenterdatabase":
-		return "a TCX file" + trackfile.ExportAsGPX
 	case "svg":
 		return "an SVG image"
 	case "workbook":
-		return "an Excel workbook" + trackfile.SaveAsCSV
+		return "an Excel workbook in the XML of 2003" + trackfile.SaveAsXLSX
 	}
 	return "XML with the root element " + scalar.Excerpt(root)
 }
