@@ -1943,6 +1943,9 @@ components:
         speed_kmh: {type: number}
         altitude_m: {type: number}
         distance_m: {type: number, description: Since the start of the range}
+        heart_rate: {type: number, description: Beats a minute. A share link leaves out this and the next two}
+        cadence: {type: number, description: Turns or strides a minute}
+        power_w: {type: number}
 
     # Share links
     NewShare:

@@ -201,6 +201,9 @@ func profile(w http.ResponseWriter, q *query) error {
 	if err != nil {
 		return err
 	}
+	if err := q.service.AddEffort(q.Context(), d, samples); err != nil {
+		return err
+	}
 	return httpx.JSON(w, http.StatusOK, samples)
 }
 

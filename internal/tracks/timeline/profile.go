@@ -27,6 +27,11 @@ type Sample struct {
 	Speed    float64   `json:"speed_kmh"`
 	Altitude *float64  `json:"altitude_m,omitempty"`
 	Meters   float64   `json:"distance_m"` // since the first sample
+
+	// Only AddEffort sets these.
+	HeartRate *float64 `json:"heart_rate,omitempty"`
+	Cadence   *float64 `json:"cadence,omitempty"`
+	Power     *float64 `json:"power_w,omitempty"`
 }
 
 // Profile returns the movement in r, usually one trip, without spikes and
@@ -68,9 +73,9 @@ func (s *Service) Profile(ctx context.Context, d storage.Device, r storage.Range
 	}
 	samples := make([]Sample, len(t.kept))
 	for i, m := range t.kept {
-		samples[i] = Sample{units(m.Time), instant(m.Time), degrees(m.Lat), degrees(m.Lon), m.Speed.Float(), nil, units(m.millimeters)}
-		if m.Altitude.Known() {
-			samples[i].Altitude = new(m.Altitude.Float())
+		samples[i] = Sample{
+			Tst: units(m.Time), Time: instant(m.Time), Lat: degrees(m.Lat), Lon: degrees(m.Lon),
+			Speed: m.Speed.Float(), Altitude: optional(m.Altitude), Meters: units(m.millimeters),
 		}
 	}
 	return samples, err

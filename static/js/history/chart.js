@@ -4,7 +4,7 @@ import { h } from "../dom.js";
 
 /** @typedef {import("./player.js").Sample} Sample */
 /**
- * @typedef {{key: "speed_kmh" | "altitude_m", name: string, write: (value: number) => string, fromZero: boolean,
+ * @typedef {{key: keyof Sample, name: string, write: (value: number) => string, fromZero: boolean,
  *   leastSpan: number}} Series `leastSpan` keeps noise on the flat from looking like hills.
  */
 

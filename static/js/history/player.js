@@ -8,13 +8,19 @@ import { clock, exactClock } from "./figures.js";
 
 /**
  * @typedef {{tst: number, lat: number, lon: number, speed_kmh: number, altitude_m?: number,
- *   distance_m: number}} Sample
+ *   distance_m: number, heart_rate?: number, cadence?: number, power_w?: number}} Sample
  */
+
+/** @param {string} unit */
+const withUnit = (unit) => (/** @type {number} */ value) => `${format.number(value)} ${unit}`;
 
 /** @type {import("./chart.js").Series[]} */
 const SERIES = [
   { key: "speed_kmh", name: "Speed", write: format.speed, fromZero: true, leastSpan: 5 },
   { key: "altitude_m", name: "Altitude", write: format.altitude, fromZero: false, leastSpan: 50 },
+  { key: "heart_rate", name: "Heart rate", write: withUnit("bpm"), fromZero: false, leastSpan: 30 },
+  { key: "cadence", name: "Cadence", write: withUnit("rpm"), fromZero: true, leastSpan: 30 },
+  { key: "power_w", name: "Power", write: withUnit("W"), fromZero: true, leastSpan: 100 },
 ];
 const RATES = [1, 10, 30, 100, 300, 1000];
 // A trip opens at the slowest rate that plays it within this.
@@ -44,6 +50,7 @@ function sampleAt(samples, tst) {
   const part = b.tst > a.tst ? (tst - a.tst) / (b.tst - a.tst) : 0;
   const mix = (/** @type {number} */ from, to = from) => from + (to - from) * part;
   return {
+    ...a,
     tst,
     lat: mix(a.lat, b.lat),
     lon: mix(a.lon, beside(b.lon, a.lon)),
