@@ -55,6 +55,10 @@ func TestWorkbooks(t *testing.T) {
 				sparse + "</row>" + sparse + `<c s="4"><v>12.5</v></c><c s="5"><v>0.8</v></c></row>` + strings.Replace(sparse, "4.725E1", "95", 1) + "</row>"),
 			points: list(bare, bare+" speed_kmh=12.5 battery_pct=80"), skips: list("9: latitude 95"),
 		},
+		{
+			name: "midnight in a column that shows only dates", options: utc, points: list(bare, "2025-06-16T00:00:00Z 47.25 8.5"),
+			text: book(xlsxHeader + strings.ReplaceAll(xlsxRow+strings.Replace(xlsxRow, "45823.599386574075", "45824", 1), `s="1"`, `s="2"`)),
+		},
 		{name: "numbers as text", text: book(textRow("Zeit", "Breite", "Länge", "Notiz") + textRow("2025-06-15T14:23:07Z", "47,25", "8,5", "a\n\"b\"; c")), points: list(bare)},
 		{name: "all in one column", text: book(textRow("time;lat;lon") + textRow("2025-06-15T14:23:07Z;47,25;8,5")), points: list(bare)},
 		{name: "several sheets", text: book(textRow("Some notes"), xlsxHeader+xlsxRow, "", xlsxHeader+xlsxRow), options: utc, points: list(bare, bare)},

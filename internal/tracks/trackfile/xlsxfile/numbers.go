@@ -91,12 +91,12 @@ func (w *workbook) readStyles(part string) error {
 	})
 }
 
-// appendNumber writes a cell's number in full, however the sheet shows it.
-func (w *workbook) appendNumber(dst []byte, number float64, styleIndex int) []byte {
+// appendNumber writes the open cell's number in full, however the sheet shows it.
+func (s *sheetReader) appendNumber(dst []byte, number float64) []byte {
 	const lastDay = 2958465 // 9999-12-31
 	style := plain
-	if styleIndex >= 0 && styleIndex < len(w.styles) {
-		style = w.styles[styleIndex]
+	if s.style >= 0 && s.style < len(s.book.styles) {
+		style = s.book.styles[s.style]
 	}
 	if style == percent {
 		return strconv.AppendFloat(dst, number*100, 'f', 3, 64)
@@ -109,11 +109,13 @@ func (w *workbook) appendNumber(dst []byte, number float64, styleIndex int) []by
 	switch {
 	case number < 1:
 		layout = clock
-	case style == date && number == math.Trunc(number):
+	case number != math.Trunc(number):
+		s.hasClock[s.column] = true
+	case style == date && !s.hasClock[s.column]:
 		layout = time.DateOnly
 	}
 	unixEpoch := 25569.0
-	if w.from1904 {
+	if s.book.from1904 {
 		unixEpoch = 24107
 	}
 	ms := math.Round((number - unixEpoch) * scalar.MillisPerDay)

@@ -28,6 +28,9 @@ type sheetReader struct {
 	cells [][]byte // of the row that is open; a sheet leaves out the empty ones
 	size  int      // bytes in cells
 
+	// hasClock marks the columns that have had a time of day. There a whole day is midnight.
+	hasClock [csvfile.MaxColumns]bool
+
 	column, style int // of the cell that is open
 	kind          string
 	text          cellText
@@ -109,7 +112,7 @@ func (s *sheetReader) closeCell() (err error) {
 	case s.kind == "b":
 		value = strconv.AppendBool(nil, number != 0)
 	case (s.kind == "" || s.kind == "n") && notNumber == nil:
-		value = s.book.appendNumber(nil, number, s.style)
+		value = s.appendNumber(nil, number)
 	}
 	s.cells = append(s.cells, make([][]byte, s.column-len(s.cells))...)
 	s.cells = append(s.cells, bytes.Map(withoutLineBreak, value))
