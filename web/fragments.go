@@ -21,7 +21,7 @@ type fragment struct {
 }
 
 func fragments() map[string]fragment {
-	return map[string]fragment{
+	all := map[string]fragment{
 		"devices":       {content: deviceList, events: "history.changed location.stored"},
 		"rejected":      {content: rejectedList, events: "message.rejected"},
 		"mqtt":          {content: brokerState, polled: true},
@@ -56,7 +56,15 @@ func fragments() map[string]fragment {
 		"feed":           {content: feedDialog},
 		"operator":       {content: operatorDialog},
 		"alert":          {content: alertDialog},
+		"edit-place":     {content: editPlaceDialog},
+		"edit-journey":   {content: editJourneyDialog},
+		"trip-purpose":   {content: tripPurposeDialog},
+		"trip-rule":      {content: tripRuleDialog},
 	}
+	for _, r := range reports() {
+		all[r.fragment] = fragment{content: r.content}
+	}
+	return all
 }
 
 const fragmentPath = "/fragments/"
@@ -70,7 +78,7 @@ func (s *site) fragment(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.sendHTML(w, html)
+	return s.sendHTML(w, http.StatusOK, html)
 }
 
 // render returns the content's HTML, or the first failure of a read that it made.

@@ -48,6 +48,7 @@ func places() []place {
 	return []place{
 		{"live", "Live", "/", livePage},
 		{"history", "History", "/history", historyPage},
+		{"places", "Places", "/places", nil}, // its pages are the reports
 		{"radio", "Radio", "/radio", radioPage},
 		{"import", "Import", "/import", importPage},
 		{"settings", "Settings", "/settings", settingsPage},
@@ -96,9 +97,16 @@ func (v view) navigation() []place {
 	return places()
 }
 
-// hides keeps the radio half from someone who does not use it.
+// hides keeps each half from someone who uses only the other.
 func (v view) hides(p place) bool {
-	return p.name == "radio" && !v.Radio && v.place.name != "radio"
+	if p.name == v.place.name {
+		return false
+	}
+	return p.name == "radio" && !v.Radio || p.name == "places" && v.hasOnlyRadio()
+}
+
+func (v view) hasOnlyRadio() bool {
+	return v.Radio && v.place.name != "places" && len(get[[]device](v, "devices")) == 0
 }
 
 // scriptConfig is read by static/js/config.js.
@@ -124,7 +132,13 @@ func Routes(o Options) []httpx.Route {
 		{Pattern: "GET " + archivePath, Access: httpx.Member, Handle: base.serveArchive},
 		{Pattern: "GET " + fragmentPath + "{name}", Access: httpx.Page, Handle: s.fragment},
 	}
+	for _, r := range reports() {
+		routes = append(routes, httpx.Route{Pattern: "GET " + r.path, Access: httpx.Page, Handle: s.reportPage(r)})
+	}
 	for _, p := range places() {
+		if p.content == nil {
+			continue
+		}
 		pattern := "GET " + p.path
 		if p.path == "/" {
 			pattern += "{$}"
@@ -152,7 +166,7 @@ func (s *site) page(p place) func(http.ResponseWriter, *http.Request) error {
 		if err != nil {
 			return err
 		}
-		return s.sendHTML(w, html)
+		return s.sendHTML(w, http.StatusOK, html)
 	}
 }
 
@@ -163,7 +177,7 @@ func (s *site) view(r *http.Request) view {
 	}
 }
 
-func (s *site) sendHTML(w http.ResponseWriter, html string) error {
+func (s *site) sendHTML(w http.ResponseWriter, code int, html string) error {
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
 	h.Set("Cache-Control", "no-store")
@@ -171,6 +185,7 @@ func (s *site) sendHTML(w http.ResponseWriter, html string) error {
 	h.Set("X-Content-Type-Options", "nosniff")
 	// OpenStreetMap refuses tile requests with no Referer. It gets the origin, never the path.
 	h.Set("Referrer-Policy", "strict-origin-when-cross-origin")
+	w.WriteHeader(code)
 	_, err := io.WriteString(w, html)
 	return err
 }

@@ -46,7 +46,7 @@ func get(o web.Options, v web.Viewer, path string, header ...string) *httptest.R
 func TestPagesHaveNothingInlineAndEveryAssetExists(t *testing.T) {
 	inline := regexp.MustCompile(`<style|\sstyle=|\son[a-z]+=|<script[^>]*>[^<]|<b>`)
 	asset := regexp.MustCompile(`"(/static/[^"]+)"`)
-	for _, path := range []string{"/", "/history", "/import", "/settings", "/login?next=/%22%3E%3Cb%3E"} {
+	for _, path := range []string{"/", "/history", "/import", "/settings", "/places", "/year", "/logbook", "/search?q=%22%3E%3Cb%3E", "/login?next=/%22%3E%3Cb%3E"} {
 		viewer := web.Viewer{Name: `"><b>`, Admin: true, Accounts: true}
 		if strings.HasPrefix(path, "/login") {
 			viewer = stranger

@@ -20,7 +20,7 @@ const hooks = new Map();
 export const defineHook = (name, hook) => hooks.set(name, hook);
 
 /** @param {string} url */
-async function openFragment(url) {
+export async function openFragment(url) {
   const dialog = /** @type {HTMLDialogElement} */ ((await fetchFragment(url)).firstElementChild);
   document.body.append(dialog);
   dialog.onclose = () => dialog.remove();

@@ -48,6 +48,20 @@ export function duration(seconds) {
 }
 
 /**
+ * As `duration`, for a total that may come to months.
+ * @param {number} seconds
+ */
+export const timeSpent = (seconds) => (seconds < 72 * 3600 ? duration(seconds) : `${number(seconds / 86_400)} days`);
+
+/** @param {number} n */
+export const decimal = (n) => tenths.format(n);
+
+const wallClocks = new Intl.DateTimeFormat(undefined, { timeStyle: "short", timeZone: "UTC" });
+
+/** @param {string} time HH:MM, which is shown as it is, whatever the viewer's zone */
+export const wallClock = (time) => wallClocks.format(new Date(`1970-01-01T${time}Z`));
+
+/**
  * Counts in steps of 1024, as the config file and the server's messages do.
  * @param {number} n
  */

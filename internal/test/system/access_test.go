@@ -23,18 +23,19 @@ var personas = []string{"anonymous", "device", "stranger", "admin", "friend", "o
 
 // The statuses of a request, in the order of personas.
 const (
-	anyone     = "200 200 200 200 200 200"
-	members    = "401 403 200 200 200 200"
-	pages      = "303 403 200 200 200 200"
-	readers    = "401 403 403 403 200 200"
-	owner      = "401 403 403 403 403 200"
-	owner204   = "401 403 403 403 403 204"
-	hidden     = "401 403 404 404 404 200" // it does not exist for others
-	writers    = "401 200 403 403 403 200"
-	admin      = "401 403 403 200 403 403"
-	admin204   = "401 403 403 204 403 403"
-	adminPages = "303 403 403 200 403 403"
-	sockets    = "401 403 101 101 101 101"
+	anyone      = "200 200 200 200 200 200"
+	members     = "401 403 200 200 200 200"
+	pages       = "303 403 200 200 200 200"
+	readers     = "401 403 403 403 200 200"
+	owner       = "401 403 403 403 403 200"
+	owner204    = "401 403 403 403 403 204"
+	hidden      = "401 403 404 404 404 200" // it does not exist for others
+	writers     = "401 200 403 403 403 200"
+	admin       = "401 403 403 200 403 403"
+	admin204    = "401 403 403 204 403 403"
+	adminPages  = "303 403 403 200 403 403"
+	hiddenPages = "303 403 404 404 404 200"
+	sockets     = "401 403 101 101 101 101"
 )
 
 type accessCase struct {
@@ -106,6 +107,14 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 		{"GET /login", "GET /login", "", "200 303 303 303 303 303", "", ""},
 		{"GET /{$}", "GET /", "", pages, "", ""},
 		plain("GET /history", pages), plain("GET /radio", pages),
+		{"GET /places", "GET /places", "", pages, "", "Chalet"}, {"GET /places/{id}", "GET /places/1", "", hiddenPages, "", "Chalet"},
+		{"GET /journeys", "GET /journeys", "", pages, "", "Alps"}, {"GET /journeys/{id}", "GET /journeys/3", "", hiddenPages, "", "Alps"},
+		{"GET /search", "GET /search?q=chal", "", pages, "", "Chalet"}, {"GET /visits", "GET /visits?q=Switzerland", "", pages, "", "Last there"},
+		{"GET /countries", "GET /countries?user=olga", "", pages, "", "Switzerland"}, {"GET /year", "GET /year?user=olga&year=2025", "", pages, "", "Switzerland"},
+		{"GET /logbook", "GET /logbook?user=olga", "", pages, "", "errand"},
+		fragment("places?user=olga", pages, "", "Chalet"), fragment("edit-place?id=1", hiddenPages, "", "Chalet"),
+		fragment("edit-journey?id=3", hiddenPages, "", "Alps"), fragment("trip-rule?id=4", hiddenPages, "", "errand"),
+		fragment("trip-purpose?start=2025-06-15T14:01:00Z", hiddenPages, "", ""),
 		plain("GET /basemap.pmtiles", "401 403 404 404 404 404"),
 		fragment("devices", pages, "device=car", "boat"), fragment("imports", pages, "", "diary.csv"),
 		fragment("tokens", pages, "", "her car"), fragment("links", pages, "", shareID), fragment("grants?"+olgasCar, pages, "", "fay"),

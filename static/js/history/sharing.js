@@ -47,7 +47,8 @@ function showLink({ url, expires_at }) {
 /**
  * @param {string} title
  * @param {string} about
- * @param {{user: string, device: string, kind: "trip" | "live", start?: string, hours: number}} body
+ * @param {{user: string, device?: string, kind: "trip" | "live" | "journey", start?: string, journey?: number,
+ *   hours: number}} body
  */
 async function share(title, about, body) {
   const options = LIVES.map(([label, hours]) => h("option", { value: hours, selected: hours === body.hours }, label));
@@ -75,4 +76,12 @@ export const shareLive = ({ user, device }) =>
     "Share the live position",
     `Anyone with the link sees the latest position of ${format.deviceLabel({ user, device })} as it moves, and nothing else.`,
     { user, device, kind: "live", hours: 1 },
+  );
+
+/** @param {{user: string, id: number, name: string}} journey */
+export const shareJourney = ({ user, id, name }) =>
+  share(
+    "Share this journey",
+    `Anyone with the link sees the map and the totals of “${name}”, apart from what lies in your private places.`,
+    { user, kind: "journey", journey: id, hours: 30 * 24 },
   );

@@ -26,6 +26,7 @@ function hasWebGL() {
 
 /** Lets a phone's sheet cycle through its three heights. */
 function enableSheet() {
+  if (!container.closest(".map-page")) return;
   const { dataset } = byId("panel");
   byId("sheet-handle").onclick = () => {
     dataset.size = { tall: "short", short: "half" }[dataset.size ?? ""] ?? "tall";
