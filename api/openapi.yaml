@@ -1187,6 +1187,7 @@ paths:
       parameters:
         - {name: calls, in: query, description: A list with commas. The linked calls by default, schema: {type: string}}
         - {name: all, in: query, schema: {type: boolean}}
+        - {name: own_call, in: query, description: Stands in where a log names no operator, schema: {type: string}}
         - {$ref: "#/components/parameters/fileName"}
       requestBody: {$ref: "#/components/requestBodies/File"}
       responses:
@@ -1272,6 +1273,16 @@ paths:
       x-access: admin
       responses:
         "200": {description: The alerts, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Alert"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/alerts/{name}/test:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    post:
+      summary: Send a made-up spot to the alert's address now; 409 says why it did not arrive
+      operationId: testAlert
+      x-access: admin
+      responses:
+        "204": {description: It arrived}
+        "409": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/alerts/{name}:
     parameters: [{$ref: "#/components/parameters/name"}]
@@ -2371,7 +2382,7 @@ components:
       properties:
         name: {type: string, description: Must match the path}
         filter: {type: string}
-        kind: {type: string, enum: [webhook, ntfy], default: webhook}
+        kind: {type: string, enum: [webhook, ntfy, discord, slack, gotify], default: webhook}
         url: {type: string, maxLength: 2048}
         quiet_s: {type: integer, minimum: 0, maximum: 2592000, default: 600}
         source: {$ref: "#/components/schemas/Source"}

@@ -41,6 +41,7 @@ func fragments() map[string]fragment {
 		"operators":     {content: operatorList, polled: true},
 		"alerts":        {content: alertList, events: "feeds.changed filters.changed", polled: true},
 		"station-files": {content: stationFileList, events: "feeds.changed", polled: true},
+		"spot-imports":  {content: spotImportList, events: "spots.imported"},
 		"imports":       {content: importList, events: "import.progress history.changed"},
 
 		"share-device":   {content: shareDialog},

@@ -65,7 +65,7 @@ func importPage(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if v.Radio {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"hint\">For past spots, a daily archive of the Reverse Beacon Network.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"hint\">For past contacts and spots: an ADIF log, a download of PSKReporter, or a daily archive of the Reverse Beacon Network.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -113,6 +113,10 @@ func importPage(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			templ_7745c5c3_Err = v.list("imports").Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = v.list("spot-imports").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -185,7 +189,7 @@ func importPreview(v view) templ.Component {
 		var templ_7745c5c3_Var5 string
 		templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(trackfile.Meanings)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 94, Col: 88}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 95, Col: 88}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 		if templ_7745c5c3_Err != nil {
@@ -228,7 +232,7 @@ func importArchive(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<section id=\"step-archive\" tabindex=\"-1\" hidden><form id=\"archive-form\" class=\"stack\"><div><h2>Spots of the Reverse Beacon Network</h2><p id=\"archive-files\" class=\"hint\"></p></div><div class=\"stack\" role=\"radiogroup\" aria-label=\"Whose spots to keep\"><label class=\"check\"><input id=\"keep-linked\" type=\"radio\" name=\"keep\" value=\"linked\"> Linked callsigns <span id=\"archive-linked\" class=\"hint\"></span></label> <label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"named\"> These calls <input name=\"calls\" aria-label=\"Calls to keep\" placeholder=\"K1ZZQ, DL9ZZQ\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> ")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<section id=\"step-archive\" tabindex=\"-1\" hidden><form id=\"archive-form\" class=\"stack\"><div><h2 id=\"archive-heading\"></h2><p id=\"archive-files\" class=\"hint\"></p></div><div id=\"log-choices\" class=\"stack\"><label>Your callsign, where the log names none <input name=\"own_call\" maxlength=\"32\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label><p class=\"hint\">A log is as private as your track: only those who may see the track see its contacts.</p></div><div id=\"archive-choices\" class=\"stack\" role=\"radiogroup\" aria-label=\"Whose spots to keep\"><label class=\"check\"><input id=\"keep-linked\" type=\"radio\" name=\"keep\" value=\"linked\"> Linked callsigns <span id=\"archive-linked\" class=\"hint\"></span></label> <label class=\"check\"><input type=\"radio\" name=\"keep\" value=\"named\"> These calls <input name=\"calls\" aria-label=\"Calls to keep\" placeholder=\"K1ZZQ, DL9ZZQ\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> ")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -238,7 +242,7 @@ func importArchive(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</div><p class=\"hint\">The files are read on the server. Their spots are kept for good, and one that is already there is stored once.</p><p id=\"archive-error\" class=\"note bad\" role=\"alert\" hidden></p><div class=\"actions\"><button id=\"archive-import\" class=\"primary\" type=\"submit\">Import the spots</button> <button id=\"archive-discard\" type=\"button\">Discard</button></div></form></section><section id=\"step-archived\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"archive-title\"></h2><dl class=\"stats\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</div><p class=\"hint\">The files are read on the server. What is already there is stored once, and an import can be undone.</p><p id=\"archive-error\" class=\"note bad\" role=\"alert\" hidden></p><div class=\"actions\"><button id=\"archive-import\" class=\"primary\" type=\"submit\">Import the spots</button> <button id=\"archive-discard\" type=\"button\">Discard</button></div></form></section><section id=\"step-archived\" class=\"stack\" tabindex=\"-1\" hidden><h2 id=\"archive-title\"></h2><dl class=\"stats\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -258,7 +262,7 @@ func importArchive(v view) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "</dl><div id=\"archive-notes\" class=\"stack\"></div><div class=\"actions\"><a id=\"archive-link\" class=\"button primary\">See them on the Radio page</a> <button id=\"archive-more\" type=\"button\">Import more</button></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "</dl><div id=\"archive-notes\" class=\"stack\"></div><div id=\"archive-offer\" class=\"note stack\" hidden></div><div class=\"actions\"><a id=\"archive-link\" class=\"button primary\">See them on the Radio page</a> <button id=\"archive-more\" type=\"button\">Import more</button></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -290,7 +294,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 		var templ_7745c5c3_Var8 string
 		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(label)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 165, Col: 9}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 171, Col: 9}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 		if templ_7745c5c3_Err != nil {
@@ -303,7 +307,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 		var templ_7745c5c3_Var9 string
 		templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 166, Col: 21}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 172, Col: 21}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 		if templ_7745c5c3_Err != nil {
@@ -321,7 +325,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 			var templ_7745c5c3_Var10 string
 			templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(unit).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 169, Col: 24}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 175, Col: 24}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
 			if templ_7745c5c3_Err != nil {
@@ -334,7 +338,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 			var templ_7745c5c3_Var11 string
 			templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(cmp.Or(unitLabels[unit], unit))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 169, Col: 59}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 175, Col: 59}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 			if templ_7745c5c3_Err != nil {

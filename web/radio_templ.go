@@ -38,7 +38,7 @@ func radioPage(v view) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<div class=\"views\" role=\"group\" aria-label=\"View\"><button id=\"view-heard\" type=\"button\">Who heard me</button> <button id=\"view-bands\" type=\"button\">On the bands</button></div>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<div class=\"views\" role=\"group\" aria-label=\"View\"><button id=\"view-heard\" type=\"button\">Who heard me</button> <button id=\"view-bands\" type=\"button\">On the bands</button></div><section id=\"link-offer\" class=\"stack\" aria-label=\"Your callsign\" hidden></section>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -81,7 +81,7 @@ func heardView(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div id=\"heard\" hidden><section class=\"stack\" aria-label=\"Selection\"><form id=\"call-form\" class=\"fields\"><label>Callsign <input id=\"call\" class=\"callsign\" list=\"linked-calls\" maxlength=\"32\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> <label class=\"span\">Time, trip or stay <select id=\"span\"></select></label></form><datalist id=\"linked-calls\"></datalist><div id=\"custom-span\" class=\"fields\" hidden><label>From <input id=\"from\" type=\"datetime-local\" min=\"1980-01-01T00:00\" max=\"2099-12-31T23:59\"></label> <label>To <input id=\"to\" type=\"datetime-local\" min=\"1980-01-01T00:00\" max=\"2099-12-31T23:59\"></label></div><p id=\"heard-error\" class=\"note bad\" role=\"alert\" hidden></p><dl id=\"heard-totals\" class=\"stats\" hidden>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div id=\"heard\" hidden><section class=\"stack\" aria-label=\"Selection\"><form id=\"call-form\" class=\"fields\"><label>Callsign <input id=\"call\" class=\"callsign\" list=\"linked-calls\" maxlength=\"32\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> <label class=\"span\">Time, trip or stay <select id=\"span\"></select></label></form><datalist id=\"linked-calls\"></datalist><div id=\"custom-span\" class=\"fields\" hidden><label>From <input id=\"from\" type=\"datetime-local\" min=\"1980-01-01T00:00\" max=\"2099-12-31T23:59\"></label> <label>To <input id=\"to\" type=\"datetime-local\" min=\"1980-01-01T00:00\" max=\"2099-12-31T23:59\"></label></div><div id=\"narrowing\" class=\"fields\" hidden><label>Source <select id=\"source\"></select></label> <label>Mode <select id=\"mode\"></select></label></div><p id=\"heard-error\" class=\"note bad\" role=\"alert\" hidden></p><dl id=\"heard-totals\" class=\"stats\" hidden>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -116,7 +116,15 @@ func heardView(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "</p><p id=\"too-many\" class=\"note warn\" hidden></p></section><section id=\"no-call\" class=\"empty\" hidden><h2>Whose signal?</h2><p>Enter any callsign above. Link your own to your devices, and each report starts from where your track says you were.</p><a class=\"button primary\" href=\"/settings#operators\">Link your callsign</a></section><section id=\"no-reports\" class=\"empty\" hidden><h2 id=\"no-reports-title\"></h2><p>Call CQ, and reports appear here as the feeds bring them. For past days, import the Reverse Beacon Network's archive.</p><div class=\"actions\"><button id=\"show-latest\" class=\"primary\" type=\"button\">Show the latest day on air</button> <a class=\"button\" href=\"/import\">Import an archive</a></div></section><section id=\"places\" aria-labelledby=\"places-title\" hidden><header class=\"heading\"><h2 id=\"places-title\">Which spot got out best?</h2><button id=\"all-places\" class=\"quiet\" type=\"button\">Show all</button></header><div class=\"place-scroll\"><table class=\"listing\"><thead><tr><th scope=\"col\">Place and time there</th><th scope=\"col\" class=\"number\">Receivers</th><th scope=\"col\" class=\"number\">Median</th><th scope=\"col\" class=\"number\">Farthest</th></tr></thead> <tbody id=\"place-rows\"></tbody></table></div><p id=\"no-track\" class=\"hint\" hidden>No track places these reports. <a href=\"/settings#operators\">Link the callsign</a> to a device and <a href=\"/import\">import its track</a>.</p></section><div id=\"figures\" class=\"figures\" hidden><section aria-labelledby=\"signal-title\"><header class=\"heading\"><h2 id=\"signal-title\">Signal over time</h2><span id=\"signal-days\" class=\"hint\"></span></header><div id=\"signal\" class=\"chart\"></div><input id=\"daylight\" type=\"range\" step=\"60000\" aria-label=\"Time of the day and night line\"></section><section class=\"bearings\" aria-labelledby=\"polar-title\"><div><h2 id=\"polar-title\">Bearing and distance</h2><dl id=\"records\" class=\"records\"></dl><div class=\"actions\" role=\"group\" aria-label=\"Export\"><a class=\"button small\" data-format=\"geojson\" title=\"Download the paths of this time, on all bands\" download>GeoJSON</a> <a class=\"button small\" data-format=\"csv\" title=\"Download the reports of this time, on all bands\" download>CSV</a></div></div><div id=\"polar\" class=\"chart\"></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "</p><p id=\"too-many\" class=\"note warn\" hidden></p></section><section id=\"no-call\" class=\"empty\" hidden><h2>Whose signal?</h2><p>Enter any callsign above. Link your own to your devices, and each report starts from where your track says you were.</p><a class=\"button primary\" href=\"/settings#operators\">Link your callsign</a></section><section id=\"no-reports\" class=\"empty\" hidden><h2 id=\"no-reports-title\"></h2><p>Call CQ, and reports appear here as the feeds bring them. For past days, import your log, or an archive of the Reverse Beacon Network or PSKReporter.</p><div class=\"actions\"><button id=\"show-latest\" class=\"primary\" type=\"button\">Show the latest day on air</button> <a class=\"button\" href=\"/import\">Import a log or an archive</a></div></section><section id=\"places\" aria-labelledby=\"places-title\" hidden><header class=\"heading\"><h2 id=\"places-title\">Which spot got out best?</h2><button id=\"all-places\" class=\"quiet\" type=\"button\">Show all</button></header><div class=\"place-scroll\"><table class=\"listing\"><thead><tr><th scope=\"col\">Place and time there</th><th scope=\"col\" class=\"number\">Receivers</th><th scope=\"col\" class=\"number\">Median</th><th scope=\"col\" class=\"number\">Farthest</th></tr></thead> <tbody id=\"place-rows\"></tbody></table></div><p id=\"no-track\" class=\"hint\" hidden>No track places these reports. <a href=\"/settings#operators\">Link the callsign</a> to a device and <a href=\"/import\">import its track</a>.</p></section><section id=\"squares\" aria-labelledby=\"squares-title\" hidden><header class=\"heading\"><h2 id=\"squares-title\"></h2></header><ul id=\"square-list\" class=\"square-list\"></ul></section>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = logLocator().Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<div id=\"figures\" class=\"figures\" hidden><section aria-labelledby=\"signal-title\"><header class=\"heading\"><h2 id=\"signal-title\">Signal over time</h2><span id=\"signal-days\" class=\"hint\"></span></header><div id=\"signal\" class=\"chart\"></div><input id=\"daylight\" type=\"range\" step=\"60000\" aria-label=\"Time of the day and night line\"></section><section class=\"bearings\" aria-labelledby=\"polar-title\"><div><h2 id=\"polar-title\">Bearing and distance</h2><dl id=\"records\" class=\"records\"></dl><div class=\"actions\" role=\"group\" aria-label=\"Export\"><a class=\"button small\" data-format=\"geojson\" title=\"Download the paths of this time, on all bands\" download>GeoJSON</a> <a class=\"button small\" data-format=\"csv\" title=\"Download the reports of this time, on all bands\" download>CSV</a></div></div><div id=\"polar\" class=\"chart\"></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -132,7 +140,7 @@ func heardView(v view) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<th scope=\"col\">Heard by</th><th scope=\"col\">Band</th><th scope=\"col\" class=\"number\">dB</th><th scope=\"col\" class=\"number\">Distance</th>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<th scope=\"col\">Heard by</th><th scope=\"col\">Band</th><th scope=\"col\" class=\"number\">dB</th><th scope=\"col\" class=\"number\">Distance</th>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -142,7 +150,32 @@ func heardView(v view) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "</div></div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "</div></div>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		return nil
+	})
+}
+
+func logLocator() templ.Component {
+	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
+			return templ_7745c5c3_CtxErr
+		}
+		templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+		if !templ_7745c5c3_IsBuffer {
+			defer func() {
+				templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err == nil {
+					templ_7745c5c3_Err = templ_7745c5c3_BufErr
+				}
+			}()
+		}
+		ctx = templ.InitializeContext(ctx)
+		ctx = templ.ClearChildren(ctx)
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<details id=\"log-locator\"><summary>Add your grids to a log</summary><div class=\"stack\"><p class=\"hint\">Get an ADIF log back with the grid square and position that your track had at each contact. Nothing else in it changes, and it is not stored.</p><label class=\"check\"><input id=\"log-split\" type=\"checkbox\"> A file for each grid square, for LoTW and Wavelog</label><div class=\"actions\"><button id=\"locate-log\" type=\"button\">Choose a log</button></div><input id=\"log-file\" type=\"file\" hidden><p id=\"log-outcome\" role=\"status\" hidden></p><p id=\"log-error\" class=\"note bad\" role=\"alert\" hidden></p></div></details>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -167,26 +200,26 @@ func bandsView(v view) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<div id=\"bands\" hidden><section id=\"no-feed\" class=\"empty\" hidden><h2>No feed yet</h2><p>Spots from the Reverse Beacon Network or a DX cluster appear here as they arrive.</p>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<div id=\"bands\" hidden><section id=\"no-feed\" class=\"empty\" hidden><h2>No feed yet</h2><p>Spots from the Reverse Beacon Network or a DX cluster appear here as they arrive.</p>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		if v.Admin {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<a class=\"button primary\" href=\"/settings#feeds\">Start a feed</a>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<a class=\"button primary\" href=\"/settings#feeds\">Start a feed</a>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<p class=\"hint\">Ask an administrator to start a feed in Settings.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<p class=\"hint\">Ask an administrator to start a feed in Settings.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "</section><section class=\"stack\" aria-label=\"Selection\"><form id=\"listen-form\" class=\"fields\"><label>Call or prefix <input id=\"search\" class=\"callsign\" type=\"search\" placeholder=\"Any\" maxlength=\"32\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> <label>Heard near grid <input id=\"near\" placeholder=\"Anywhere\" maxlength=\"8\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Within <select id=\"radius\"></select></label></form><p id=\"listen-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-tabs\" class=\"tabs\" role=\"group\" aria-label=\"Filter\"></div><ul id=\"feed-trouble\" class=\"stack\"></ul></section><section aria-labelledby=\"activity-title\"><header class=\"heading\"><h2 id=\"activity-title\">Band activity <span class=\"hint\">of all spots</span></h2><div id=\"hours\" class=\"tabs\" role=\"group\" aria-label=\"Hours of activity\"></div></header><div id=\"activity\" class=\"chart\"></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "</section><section class=\"stack\" aria-label=\"Selection\"><form id=\"listen-form\" class=\"fields\"><label>Call or prefix <input id=\"search\" class=\"callsign\" type=\"search\" placeholder=\"Any\" maxlength=\"32\" autocomplete=\"off\" autocapitalize=\"characters\" spellcheck=\"false\"></label> <label>Heard near grid <input id=\"near\" placeholder=\"Anywhere\" maxlength=\"8\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Within <select id=\"radius\"></select></label></form><p id=\"listen-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-tabs\" class=\"tabs\" role=\"group\" aria-label=\"Filter\"></div><ul id=\"feed-trouble\" class=\"stack\"></ul></section><section aria-labelledby=\"activity-title\"><header class=\"heading\"><h2 id=\"activity-title\">Band activity <span class=\"hint\">of all spots</span></h2><div id=\"hours\" class=\"tabs\" role=\"group\" aria-label=\"Hours of activity\"></div></header><div id=\"activity\" class=\"chart\"></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Var6 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_Var7 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
 			if !templ_7745c5c3_IsBuffer {
@@ -198,17 +231,17 @@ func bandsView(v view) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<th scope=\"col\">Call</th><th scope=\"col\">Band</th><th scope=\"col\" class=\"number\">Best dB</th><th scope=\"col\" class=\"number\">Skimmers</th>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "<th scope=\"col\">Call</th><th scope=\"col\">Band</th><th scope=\"col\" class=\"number\">Best dB</th><th scope=\"col\" class=\"number\">Skimmers</th>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = liveTable("stations", "Stations").Render(templ.WithChildren(ctx, templ_7745c5c3_Var6), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = liveTable("stations", "Stations").Render(templ.WithChildren(ctx, templ_7745c5c3_Var7), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "</div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -233,108 +266,108 @@ func liveTable(id, title string) templ.Component {
 			}()
 		}
 		ctx = templ.InitializeContext(ctx)
-		templ_7745c5c3_Var7 := templ.GetChildren(ctx)
+		templ_7745c5c3_Var8 := templ.GetChildren(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "<section aria-labelledby=\"")
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		var templ_7745c5c3_Var8 string
-		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-title").Resolve(ctx)
-		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 154, Col: 41}
-		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "\"><header class=\"heading\"><h2 id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "<section aria-labelledby=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var9 string
 		templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-title").Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 156, Col: 25}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 178, Col: 41}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "\"><header class=\"heading\"><h2 id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var10 string
-		templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(title)
+		templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-title").Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 156, Col: 35}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 180, Col: 25}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</h2><button id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var11 string
-		templ_7745c5c3_Var11, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-waiting").Resolve(ctx)
+		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(title)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 157, Col: 31}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 180, Col: 35}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var11)
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "\" class=\"quiet\" type=\"button\" hidden>Update</button> <button id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "</h2><button id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var12 string
-		templ_7745c5c3_Var12, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-pause").Resolve(ctx)
+		templ_7745c5c3_Var12, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-waiting").Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 158, Col: 29}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 181, Col: 31}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var12)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "\" class=\"small\" type=\"button\">Pause</button></header><table class=\"listing live\"><thead><tr>")
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templ_7745c5c3_Var7.Render(ctx, templ_7745c5c3_Buffer)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "</tr></thead> <tbody id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "\" class=\"quiet\" type=\"button\" hidden>Update</button> <button id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var13 string
-		templ_7745c5c3_Var13, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
+		templ_7745c5c3_Var13, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-pause").Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 166, Col: 17}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 182, Col: 29}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var13)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 23, "\"></tbody></table><p id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 23, "\" class=\"small\" type=\"button\">Pause</button></header><table class=\"listing live\"><thead><tr>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templ_7745c5c3_Var8.Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 24, "</tr></thead> <tbody id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var14 string
-		templ_7745c5c3_Var14, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-note").Resolve(ctx)
+		templ_7745c5c3_Var14, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 168, Col: 22}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 190, Col: 17}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var14)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 24, "\" class=\"hint table-note\" hidden></p></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 25, "\"></tbody></table><p id=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var15 string
+		templ_7745c5c3_Var15, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id + "-note").Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `radio.templ`, Line: 192, Col: 22}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var15)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 26, "\" class=\"hint table-note\" hidden></p></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

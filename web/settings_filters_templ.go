@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
@@ -29,7 +30,7 @@ type filters struct {
 
 // conditions puts the filter into words.
 func (f filter) conditions() string {
-	if isEmptyList(f.Bands) || isEmptyList(f.Modes) || isEmptyList(f.SpotTypes) {
+	if isEmptyList(f.Bands) || isEmptyList(f.Modes) || isEmptyList(f.SpotTypes) || isEmptyList(f.Sources) || isEmptyList(f.Countries) || isEmptyList(f.Continents) {
 		return "Matches nothing"
 	}
 	var parts []string
@@ -46,6 +47,9 @@ func (f filter) conditions() string {
 	if f.PoloNotesURL != "" {
 		add("", "calls from a list")
 	}
+	add("in ", commaList(f.Countries))
+	add("in ", commaList(f.Continents))
+	add("from ", commaList(f.Sources))
 	add("heard by ", commaList(f.Spotter))
 	add("", commaList(f.Bands))
 	add("", commaList(f.Modes))
@@ -149,7 +153,7 @@ func filterList(v view) templ.Component {
 					var templ_7745c5c3_Var4 string
 					templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(f.Name)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 87, Col: 22}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 91, Col: 22}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 					if templ_7745c5c3_Err != nil {
@@ -264,33 +268,59 @@ func filterEditor() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<dialog id=\"filter-editor\" class=\"filter-editor\" aria-labelledby=\"filter-editor-title\"><form id=\"filter-form\"><h2 id=\"filter-editor-title\"></h2><div class=\"stack\"><label>Name <input name=\"name\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"fields\"><label>Calls <input name=\"dx_call\" placeholder=\"Any, or W1AW, VK*\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Heard by <input name=\"spotter\" placeholder=\"Anyone, or DL*\" autocomplete=\"off\" spellcheck=\"false\"></label></div><label class=\"check\"><input name=\"base_call\" type=\"checkbox\"> Match base calls, so that W1AW finds W1AW/P</label><fieldset id=\"filter-bands\" class=\"chips\"><legend>Bands</legend></fieldset><fieldset id=\"filter-modes\" class=\"chips\" data-choices=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<dialog id=\"filter-editor\" class=\"filter-editor\" aria-labelledby=\"filter-editor-title\"><form id=\"filter-form\"><h2 id=\"filter-editor-title\"></h2><div class=\"stack\"><label>Name <input name=\"name\" required autocomplete=\"off\" autocapitalize=\"none\"></label><div class=\"fields\"><label>Calls <input name=\"dx_call\" placeholder=\"Any, or W1AW, VK*\" autocomplete=\"off\" spellcheck=\"false\"></label> <label>Heard by <input name=\"spotter\" placeholder=\"Anyone, or DL*\" autocomplete=\"off\" spellcheck=\"false\"></label></div><label class=\"check\"><input name=\"base_call\" type=\"checkbox\"> Match base calls, so that W1AW finds W1AW/P</label> <label>Countries of the calls <input name=\"countries\" placeholder=\"Any, or Japan; Canary Islands\" autocomplete=\"off\"></label><fieldset id=\"filter-continents\" class=\"chips\" data-choices=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var7 string
-		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Modes)).Resolve(ctx)
+		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(callsign.Continents)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 127, Col: 89}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 131, Col: 103}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\"><legend>Modes</legend></fieldset><fieldset id=\"filter-spot_types\" class=\"chips\" data-choices=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\"><legend>Continents of the calls</legend></fieldset><fieldset id=\"filter-bands\" class=\"chips\"><legend>Bands</legend></fieldset><fieldset id=\"filter-modes\" class=\"chips\" data-choices=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var8 string
-		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Types)).Resolve(ctx)
+		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Modes)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 128, Col: 94}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 133, Col: 89}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "\"><legend>Types</legend></fieldset><div class=\"fields\"><label>Min dB <input name=\"min_snr\" type=\"number\"></label> <label>Max dB <input name=\"max_snr\" type=\"number\"></label> <label>Min WPM <input name=\"min_wpm\" type=\"number\" min=\"0\"></label> <label>Max WPM <input name=\"max_wpm\" type=\"number\" min=\"0\"></label></div><details><summary>Callsign list and queue</summary><div class=\"stack\"><label>Take the calls from a Ham2K PoLo notes file <input name=\"polo_notes_url\" type=\"url\" placeholder=\"https://\"></label><div class=\"fields\"><label>Refresh, in seconds <input name=\"polo_refresh_secs\" type=\"number\" min=\"0\" placeholder=\"1800\"></label> <label>Spots kept in the queue <input name=\"max_kept_entries\" type=\"number\" min=\"0\" placeholder=\"Default\"></label></div></div></details></div><div class=\"filter-preview\"><p id=\"filter-matches\" class=\"hint\" role=\"status\"></p>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "\"><legend>Modes</legend></fieldset><fieldset id=\"filter-spot_types\" class=\"chips\" data-choices=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var9 string
+		templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.Types)).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 134, Col: 94}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "\"><legend>Types</legend></fieldset><fieldset id=\"filter-sources\" class=\"chips\" data-choices=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var10 string
+		templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(spot.PublicSources)).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_filters.templ`, Line: 135, Col: 99}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "\"><legend>Sources: tick none for the RBN and clusters</legend></fieldset><div class=\"fields\"><label>Min dB <input name=\"min_snr\" type=\"number\"></label> <label>Max dB <input name=\"max_snr\" type=\"number\"></label> <label>Min WPM <input name=\"min_wpm\" type=\"number\" min=\"0\"></label> <label>Max WPM <input name=\"max_wpm\" type=\"number\" min=\"0\"></label></div><details><summary>Callsign list and queue</summary><div class=\"stack\"><label>Take the calls from a Ham2K PoLo notes file <input name=\"polo_notes_url\" type=\"url\" placeholder=\"https://\"></label><div class=\"fields\"><label>Refresh, in seconds <input name=\"polo_refresh_secs\" type=\"number\" min=\"0\" placeholder=\"1800\"></label> <label>Spots kept in the queue <input name=\"max_kept_entries\" type=\"number\" min=\"0\" placeholder=\"Default\"></label></div></div></details></div><div class=\"filter-preview\"><p id=\"filter-matches\" class=\"hint\" role=\"status\"></p>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -298,7 +328,7 @@ func filterEditor() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</div><footer class=\"stack\"><p id=\"filter-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-conflict\" class=\"note warn stack\" role=\"alert\" hidden><p id=\"filter-conflict-text\"></p><div class=\"actions\"><button id=\"take-theirs\" type=\"button\">Load the saved version</button> <button id=\"keep-mine\" type=\"button\">Save mine instead</button></div></div><div class=\"actions end\"><button id=\"cancel-filter\" type=\"button\" data-close>Cancel</button> <button id=\"save-filter\" class=\"primary\" type=\"submit\">Save</button></div></footer></form></dialog>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "</div><footer class=\"stack\"><p id=\"filter-error\" class=\"note bad\" role=\"alert\" hidden></p><div id=\"filter-conflict\" class=\"note warn stack\" role=\"alert\" hidden><p id=\"filter-conflict-text\"></p><div class=\"actions\"><button id=\"take-theirs\" type=\"button\">Load the saved version</button> <button id=\"keep-mine\" type=\"button\">Save mine instead</button></div></div><div class=\"actions end\"><button id=\"cancel-filter\" type=\"button\" data-close>Cancel</button> <button id=\"save-filter\" class=\"primary\" type=\"submit\">Save</button></div></footer></form></dialog>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -19,6 +19,7 @@ func AlertRoutes(service *alerts.Service, filters *feeds.Service) []httpx.Route 
 		{Pattern: "GET /api/v1/alerts/{name}", Access: httpx.Admin, Handle: h.get},
 		{Pattern: "PUT /api/v1/alerts/{name}", Access: httpx.Admin, Handle: h.save},
 		{Pattern: "DELETE /api/v1/alerts/{name}", Access: httpx.Admin, Handle: h.delete},
+		{Pattern: "POST /api/v1/alerts/{name}/test", Access: httpx.Admin, Handle: h.test},
 	}
 }
 
@@ -94,6 +95,14 @@ func (h alertHandler) save(w http.ResponseWriter, r *http.Request) (err error) {
 
 func (h alertHandler) delete(w http.ResponseWriter, r *http.Request) error {
 	if err := h.alerts.Delete(r.Context(), r.PathValue("name")); err != nil {
+		return err
+	}
+	w.WriteHeader(http.StatusNoContent)
+	return nil
+}
+
+func (h alertHandler) test(w http.ResponseWriter, r *http.Request) error {
+	if err := h.alerts.SendTest(r.Context(), r.PathValue("name")); err != nil {
 		return err
 	}
 	w.WriteHeader(http.StatusNoContent)

@@ -26,6 +26,7 @@ func (h heardHandler) importSpots(w http.ResponseWriter, r *http.Request) error 
 	}
 	v := auth.From(r.Context())
 	options := spotfile.Options{Calls: listed(r, "calls"), All: httpx.Flag(r, "all"), Owner: func(string) string { return v.Name }}
+	options.OwnCall = r.URL.Query().Get("own_call")
 	linked := atlas.Calls(func(o stations.Operator) bool { return v.Admin || v.Owns(o.User) })
 	isForeign := func(call string) bool { return !slices.Contains(linked, callsign.Base(call)) }
 	if !v.Admin && (options.All || slices.ContainsFunc(options.Calls, isForeign)) {

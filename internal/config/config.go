@@ -84,7 +84,7 @@ type Storage struct {
 	GlobalMaxSize         int64 `toml:"global_max_size" as:"size"` // bytes
 }
 
-// Alert sends the spots that pass a filter to a webhook or an ntfy topic.
+// Alert sends the spots that pass a filter to a webhook or a messaging service.
 type Alert struct {
 	Name   string        `toml:"name"`
 	Filter string        `toml:"filter"`

@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/platform/name"
@@ -63,8 +64,8 @@ func (f *file) validateAlerts(alerts []Alert) {
 		if a.Filter == "" {
 			f.refuse(k.child("filter"), "must name the filter whose spots to send")
 		}
-		if a.Kind != "webhook" && a.Kind != "ntfy" {
-			f.refuse(k.child("kind"), `must be "webhook" or "ntfy"`)
+		if !slices.Contains([]string{"webhook", "ntfy", "discord", "slack", "gotify"}, a.Kind) {
+			f.refuse(k.child("kind"), `must be "webhook", "ntfy", "discord", "slack" or "gotify"`)
 		}
 		// The URL is a secret, so it is not quoted.
 		if parseURL(a.URL, "http", "https") == nil {

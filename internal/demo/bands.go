@@ -3,6 +3,7 @@ package demo
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -68,7 +69,7 @@ func (s *Simulation) reports(r *rand.Rand, sig signal, at time.Time, most int) (
 		}
 		if sig.wpm == 0 {
 			report.Mode, report.FrequencyKHz, report.SNR, report.WPM = spot.FT8, sig.band.ft8, spot.Known(snr-22), spot.Reading{}
-			report.Grid = callsign.Grid(sig.at.Lat(), sig.at.Lon())[:4]
+			report.Grid = sig.grid()
 		}
 		if heard = append(heard, report); len(heard) == most {
 			break
@@ -88,7 +89,7 @@ func (s *Simulation) anyone(r *rand.Rand, at time.Time) []spot.Spot {
 	return s.reports(r, sig, at, 1+r.IntN(5))
 }
 
-// SeedSpots imports the last hours, as a daily archive.
+// SeedSpots imports the last hours, as a daily archive and the rover's own files.
 func (s *Simulation) SeedSpots(ctx context.Context, db *storage.DB) error {
 	r, file := rand.New(rand.NewPCG(3, 4)), new(bytes.Buffer)
 	for at := s.start.Add(-heardFor); at.Before(s.start); at = at.Add(callEvery) {
@@ -108,7 +109,7 @@ func (s *Simulation) SeedSpots(ctx context.Context, db *storage.DB) error {
 	if err != nil {
 		return err
 	}
-	return archive.Read(ctx, "simulated-archive.csv", file)
+	return errors.Join(archive.Read(ctx, "simulated-archive.csv", file), s.seedRoverFiles(ctx, archive))
 }
 
 // Transmit has the relay send about a spot a second until ctx ends.

@@ -56,15 +56,23 @@ func outing(start time.Time) (drives [2][]track.Position) {
 
 // rover returns the reports of the rover's call at a time, if it is on the air then.
 func (s *Simulation) rover(r *rand.Rand, at time.Time, most int) []spot.Spot {
+	sig, onAir := s.roverSignal(at)
+	if !onAir {
+		return nil
+	}
+	return s.reports(r, sig, at, max(most*int(sig.strength)/int(strengths[1]), 1))
+}
+
+func (s *Simulation) roverSignal(at time.Time) (signal, bool) {
 	for i, drive := range s.outing {
 		onAir := at.Sub(drive[len(drive)-1].At().Add(setUp))
 		if onAir < 0 || i == 0 && onAir > stopLasts-2*setUp {
 			continue
 		}
 		here := station{roverCall + "/P", legs[i][len(legs[i])-1]}
-		return s.reports(r, signal{here, roverBands[int(onAir/bandTime)%len(roverBands)], 22, 22, strengths[i]}, at, max(most*int(strengths[i])/int(strengths[1]), 1))
+		return signal{here, roverBands[int(onAir/bandTime)%len(roverBands)], 22, 22, strengths[i]}, true
 	}
-	return nil
+	return signal{}, false
 }
 
 // Park returns a task that has the rover report now and then from its last

@@ -27,6 +27,20 @@ export const BAND_COLORS = {
   "70cm": "#ddcc77",
 };
 
+/** @type {Record<string, string>} */
+export const SOURCE_NAMES = {
+  telnet: "RBN and clusters",
+  archive: "RBN archive",
+  pskreporter: "PSKReporter",
+  aprs: "APRS",
+  pota: "POTA",
+  wsjtx: "WSJT-X",
+  adif: "Log",
+};
+
+/** @param {number | undefined} khz */
+export const frequencyLabel = (khz) => (khz ? khz.toFixed(1) : "");
+
 /** @param {string} band */
 export function bandLabel(band) {
   const label = h("span", { class: "band" }, band);
@@ -37,14 +51,15 @@ export function bandLabel(band) {
 /**
  * Returns a row for the template spotTable.
  * @param {import("./types.js").Spot} spot
+ * @param {string} [href] where its call leads
  */
-export function spotRow(spot) {
+export function spotRow(spot, href) {
   return h(
     "tr",
     { title: [spot.spot_type, spot.wpm && `${spot.wpm} WPM`, spot.comment].filter(Boolean).join(" · ") },
     h("td", {}, spot.time.slice(0, 5)),
-    h("th", { scope: "row", title: spot.dx_call }, spot.dx_call),
-    h("td", { class: "number" }, spot.frequency_khz.toFixed(1)),
+    h("th", { scope: "row", title: spot.dx_call }, href ? h("a", { href }, spot.dx_call) : spot.dx_call),
+    h("td", { class: "number" }, frequencyLabel(spot.frequency_khz)),
     h("td", {}, spot.band && bandLabel(spot.band)),
     h("td", {}, spot.mode === "UNKNOWN" ? "" : spot.mode),
     h("td", { class: "number" }, String(spot.snr_db ?? "")),

@@ -1,5 +1,5 @@
-// Package notify sends the queues of package deliveries to webhooks and ntfy
-// topics: in order, at least once, and with a pause after a failure. It knows
+// Package notify sends the queues of package deliveries to webhooks and
+// messaging services: in order, at least once, and with a pause after a failure. It knows
 // nothing of what a payload is about.
 package notify
 

@@ -5,10 +5,12 @@ package alerts
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,6 +19,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/notify"
 	"github.com/wavetrail/wavetrail/internal/platform/outbound"
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/collection"
 	"github.com/wavetrail/wavetrail/storage/deliveries"
@@ -167,4 +170,25 @@ func (s *Service) Delete(ctx context.Context, name string) error {
 	}
 	ctx = context.WithoutCancel(ctx)
 	return errors.Join(s.reload(ctx), s.store.Forget(ctx, name))
+}
+
+// SendTest sends a made-up spot to an alert's address now. It changes neither the queue nor its counts.
+func (s *Service) SendTest(ctx context.Context, name string) error {
+	if err := s.reload(ctx); err != nil {
+		return err
+	}
+	specs := *s.specs.Load()
+	i := slices.IndexFunc(specs, func(spec Spec) bool { return spec.Name == name })
+	if i < 0 {
+		return ErrNoAlert(name)
+	}
+	example := spot.Spot{
+		Spotter: callsign.Placeholder, DXCall: "TEST", FrequencyKHz: 14025, Mode: spot.CW, Type: spot.OtherType,
+		At: time.Now(), Source: spot.Telnet, Comment: "This is a test of the alert.",
+	}
+	frame, _ := json.Marshal(map[string]any{"id": 0, "spot": example, "filters": []string{specs[i].Filter}, "from": nil, "to": nil}) // plain data cannot fail
+	if err := specs[i].destination().SendNow(ctx, s.allow, frame); err != nil {
+		return fault.New(fault.Conflict, "the test did not arrive: %.200s", strings.ToValidUTF8(err.Error(), "?"))
+	}
+	return nil
 }

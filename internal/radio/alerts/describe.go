@@ -27,6 +27,9 @@ func (s Spec) describe(payload []byte) (notify.Summary, error) {
 	}
 	heard := &frame.Spot
 	frequency := strconv.FormatFloat(heard.KHz, 'f', -1, 64) + " kHz"
+	if heard.KHz == 0 {
+		frequency = "an unknown frequency"
+	}
 	text := frequency
 	if heard.SNR != nil {
 		text += fmt.Sprintf(" %s, %d dB", heard.Mode, *heard.SNR)

@@ -32,10 +32,11 @@ var ErrNoCalls = fault.New(fault.Invalid, "no callsign is linked, so no spot wou
 
 // Options say what an import keeps, and for whom.
 type Options struct {
-	// Calls are those whose reports to keep, in any form. A log is kept whole, and
-	// if there is one call, it stands in where the log does not name its operator.
+	// Calls are those whose reports to keep, in any form. A log is kept whole.
 	Calls []string
 	All   bool
+	// OwnCall stands in where a log does not name its operator. By default it is the only one of Calls.
+	OwnCall string
 	// Owner returns the user that a call's contacts, and their import, belong to.
 	Owner func(call string) string
 }
@@ -72,6 +73,12 @@ func NewImport(db *storage.DB, o Options) (*Import, error) {
 	case len(o.Calls) > MaxArchiveCalls:
 		return nil, fault.New(fault.Invalid, "an import takes at most %d calls", MaxArchiveCalls)
 	}
+	if o.OwnCall == "" && len(o.Calls) == 1 {
+		o.OwnCall = o.Calls[0]
+	}
+	if err := callsign.CheckLogin(o.OwnCall); err != nil && o.OwnCall != "" {
+		return nil, fault.Wrap(fault.Invalid, err)
+	}
 	im := &Import{Skips: []Skip{}, IDs: []int64{}, options: o, store: spotstore.New(db), calls: map[string]bool{}}
 	for _, call := range o.Calls {
 		if err := callsign.CheckLogin(call); err != nil {
@@ -107,6 +114,7 @@ func (im *Import) readFile(ctx context.Context, name string, r io.Reader) error 
 	skipped, listed := im.Skipped, len(im.Skips)
 	var stopped error
 	sink := Sink{
+		OwnCall: strings.ToUpper(im.options.OwnCall),
 		Yield: func(s spot.Spot) error {
 			stopped = im.take(ctx, s)
 			return stopped
@@ -117,9 +125,6 @@ func (im *Import) readFile(ctx context.Context, name string, r io.Reader) error 
 				im.Skips = append(im.Skips, Skip{name, line, err.Error()})
 			}
 		},
-	}
-	if len(im.options.Calls) == 1 {
-		sink.OwnCall = strings.ToUpper(im.options.Calls[0])
 	}
 	err := Read(&bounded{r, MaxArchiveSize}, sink, spot.ReadArchive)
 	if stopped != nil {

@@ -353,6 +353,7 @@ func (c *contract) spots() {
 	c.call("owner POST /api/v1/filters/preview", fmt.Sprintf(`{"polo_notes_url":"%s/other"}`, site.URL), 200)
 	c.await("admin GET /api/v1/alerts", "last_delivered", "next_try")
 	c.call("admin GET /api/v1/alerts/up", "", 200)
+	c.call("admin POST /api/v1/alerts/up/test", "", 204)
 	c.call("admin POST /api/v1/feeds/club/restart", "", 200)
 }
 

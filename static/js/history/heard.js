@@ -7,13 +7,12 @@ import * as format from "../format.js";
 import { figures } from "./figures.js";
 
 /** @typedef {{rough: boolean} | null} Place */
-/** @typedef {{spot: import("../types.js").Spot, from: Place, to: Place, distance_km: number | null}} Report */
+/** @typedef {{spot: import("../types.js").Spot, receiver: string, from: Place, to: Place, distance_km: number | null}} Report */
 
 const NAMED_RECEIVERS = 8;
 
 /** Returns the home call in one such as EA8/K1ZZQ/P. */
 const homeCall = (/** @type {string} */ call) => call.split("/").sort((a, b) => b.length - a.length)[0];
-const receiver = (/** @type {Report} */ { spot }) => spot.spotter.replace(/-#$/, "");
 
 /**
  * @param {{user: string, device: string, from: string, to: string}} query
@@ -21,11 +20,12 @@ const receiver = (/** @type {Report} */ { spot }) => spot.spotter.replace(/-#$/,
  */
 export async function renderHeard(query, signal) {
   /** @type {Report[]} */
-  const reports = config.radio ? await get("heard", query, signal) : [];
+  const spots = config.radio ? await get("heard", query, signal) : [];
+  const reports = spots.filter(({ receiver }) => receiver);
   byId("heard").hidden = !reports.length;
   if (!reports.length) return;
   reports.sort((a, b) => (b.distance_km ?? -1) - (a.distance_km ?? -1));
-  const receivers = [...new Set(reports.map(receiver))];
+  const receivers = [...new Set(reports.map(({ receiver }) => receiver))];
   const calls = new Map(reports.map(({ spot }) => [homeCall(spot.dx_call), spot.dx_call]));
   const [{ distance_km: farthest, from, to }] = reports;
   const about = from?.rough || to?.rough ? "≈ " : "";

@@ -4,6 +4,7 @@ import { byId } from "../dom.js";
 import { follow } from "../stream.js";
 import { addPosition, loadDevices, reloadDevicesSoon } from "./devices.js";
 import { loadFeeds, loadFilters, updateFeed } from "./radio.js";
+import { startSpotMap } from "./spot-map.js";
 import { addSpot, loadSpots } from "./spot-table.js";
 
 async function loadRadio() {
@@ -15,6 +16,7 @@ follow(
   async () => {
     await Promise.all([loadDevices(), loadRadio()]);
     byId("welcome").hidden = false; // live.css shows it only while the other sections are hidden
+    await startSpotMap();
   },
   {
     "location.stored": ({ position }) => addPosition(position),

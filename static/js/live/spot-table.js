@@ -1,11 +1,12 @@
 // The table of spots. New rows wait while it is paused or someone is reading it.
 
-import { ApiError, get } from "../api.js";
+import { ApiError, get, link } from "../api.js";
 import { showError } from "../dialogs.js";
 import { byId, say } from "../dom.js";
 import { onSelect, selected } from "../selection.js";
 import { spotRow } from "../spots.js";
 import { batched } from "../timing.js";
+import { addToMap, clearMap } from "./spot-map.js";
 
 /** @typedef {import("../types.js").StoredSpot} StoredSpot */
 
@@ -31,7 +32,7 @@ function flush() {
   const fresh = [...waiting].sort(([a], [b]) => b - a).slice(0, MAX_ROWS);
   waiting.clear();
   newestShown = fresh[0]?.[0] ?? newestShown;
-  body.prepend(...fresh.map(([, spot]) => spotRow(spot)));
+  body.prepend(...fresh.map(([, spot]) => spotRow(spot, link("/radio", { view: "heard", call: spot.dx_call }))));
   while (body.rows.length > MAX_ROWS) body.deleteRow(-1);
   say(byId("spots-waiting"), "");
   const absence = filter ? "No recent spot matches this filter." : "No spots yet. They appear here as they arrive.";
@@ -46,8 +47,10 @@ function render() {
 const renderSoon = batched(400, render);
 
 /** @param {StoredSpot} stored */
-function queue({ id, spot }) {
+function queue(stored) {
+  const { id, spot } = stored;
   if (id <= newestShown) return;
+  addToMap(stored);
   waiting.set(id, spot);
   if (waiting.size > MAX_ROWS) waiting.delete(Math.min(...waiting.keys()));
 }
@@ -84,6 +87,7 @@ function clear() {
   waiting.clear();
   newestShown = 0;
   body.replaceChildren();
+  clearMap();
 }
 
 function catchUp() {
@@ -91,6 +95,10 @@ function catchUp() {
   flush();
 }
 
+body.onclick = ({ target }) => {
+  const beside = target instanceof Element && !target.closest("a") && getSelection()?.type !== "Range";
+  if (beside) target.closest("tr")?.querySelector("a")?.click();
+};
 byId("spots-waiting").onclick = catchUp;
 byId("pause").onclick = () => {
   paused = !paused;

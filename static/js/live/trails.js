@@ -19,7 +19,7 @@ const markers = new Map();
 /** @type {"frame" | "follow" | "free"} */
 let camera = "frame";
 
-const ready = openMap().then(async (map) => {
+export const ready = openMap().then(async (map) => {
   if (!map) return null;
   map.addSource("trails", { type: "geojson", data: { type: "MultiLineString", coordinates: [] } });
   themed(map, () => trackLayers("trails"));
@@ -28,6 +28,8 @@ const ready = openMap().then(async (map) => {
   });
   return { map, maplibre: await library() };
 });
+
+export const hasTrails = () => devices.size > 0;
 
 /** Brings the selected device, or all of them, into view at the next drawing. */
 export function frame() {

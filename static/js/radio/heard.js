@@ -1,13 +1,16 @@
 // Who heard me: the reports of one callsign.
 
 import { apiUrl, get } from "../api.js";
+import { config } from "../config.js";
 import { describe, isAbort } from "../dialogs.js";
 import { byId, fill, h, say } from "../dom.js";
 import { number } from "../format.js";
 import { deviceKey, select, selected } from "../selection.js";
 import { batched, superseding } from "../timing.js";
 import { onChosenBand, renderLegend } from "./legend.js";
-import { drawNight, drawOperator, drawSpots } from "./map.js";
+import { drawNight, drawOperator, drawSpots, drawSquares } from "./map.js";
+import { narrowingQuery, operatedSquares, renderNarrowing, renderSquares } from "./narrow.js";
+import { offerLink } from "./offer.js";
 import { chosenPlace, isFrom, renderPlaces } from "./places.js";
 import { drawPolar } from "./polar.js";
 import { isFormOf, MINUTE, timeOf } from "./records.js";
@@ -90,10 +93,19 @@ let log = null;
 
 export const selectedCall = () =>
   (selected("call") || operators.find(({ mine }) => mine)?.callsign || "").toUpperCase();
-const currentSubject = () => JSON.stringify([selectedCall(), ...["span", "from", "to", "place"].map(selected)]);
+const currentSubject = () =>
+  JSON.stringify([selectedCall(), ...["span", "from", "to", "place", "source", "mode"].map(selected)]);
 
 export async function loadOperators() {
-  [operators, devices] = await Promise.all([get("operators"), get("devices")]);
+  /** @type {import("../types.js").Feed[]} */
+  let feeds;
+  [operators, devices, feeds] = await Promise.all([get("operators"), get("devices"), get("feeds")]);
+  // Only an administrator can have given a feed its call.
+  const needsCall = config.admin && !operators.some(({ mine }) => mine);
+  const feedCalls = feeds
+    .map(({ callsign }) => callsign.replace(/-\d+$/, ""))
+    .filter((call) => call && call !== "N0CALL");
+  offerLink(byId("link-offer"), (needsCall && feedCalls[0]) || "", operators);
   fill(
     byId("linked-calls"),
     operators.map(({ callsign }) => h("option", { value: callsign })),
@@ -122,6 +134,7 @@ function render(log) {
   for (const anchor of /** @type {NodeListOf<HTMLAnchorElement>} */ (document.querySelectorAll("a[data-format]"))) {
     anchor.href = apiUrl("heard", {
       call: log.call,
+      ...narrowingQuery(),
       ...spanQuery(log.narrowed),
       format: anchor.dataset.format,
       download: 1,
@@ -130,6 +143,9 @@ function render(log) {
 
   renderLegend(all);
   renderPlaces(log.places);
+  const squares = operatedSquares(all);
+  renderSquares(squares);
+  drawSquares([...squares.keys()]);
   renderSummary(view, reports);
   drawPolar(reports);
   if (reports.length) drawSignal(reports, place ? [place] : log.places);
@@ -148,21 +164,23 @@ function render(log) {
 /** @param {Log} log */
 async function fetchStale(log) {
   const { call, signal, staleFrom } = log;
+  const asked = { call, ...narrowingQuery() };
   if (staleFrom === Infinity) return;
   log.staleFrom = Infinity;
   try {
     if (!log.loaded) {
-      const [latest] = await get("spots", { call, limit: 1 }, signal);
-      log.lastHeard = latest && timeOf(latest);
+      const summary = await get("heard/summary", { call }, signal);
+      log.lastHeard = summary.last && Date.parse(summary.last);
+      renderNarrowing(summary);
       log.span = selectedSpan(log.lastHeard);
       renderSpan(log.span);
     }
     /** @type {import("./records.js").OperatingPlace[]} */
-    const places = await get("heard/places", { call, ...spanQuery(log.span) }, signal);
+    const places = await get("heard/places", { ...asked, ...spanQuery(log.span) }, signal);
     log.places = places.map((place, i) => ({ ...place, number: i + 1 }));
     const { from, to } = log.narrowed;
     if (!log.tooMany && staleFrom < to) {
-      const reports = await get("heard", { call, ...spanQuery({ from: Math.max(from, staleFrom), to }) }, signal);
+      const reports = await get("heard", { ...asked, ...spanQuery({ from: Math.max(from, staleFrom), to }) }, signal);
       for (const report of reports) log.reports.set(report.id, report);
     }
     const first = !log.loaded;
@@ -204,6 +222,7 @@ export function leaveHeard() {
   log = null;
   nextSignal();
   drawOperator([], [], true);
+  drawSquares([]);
 }
 
 /** @param {import("./records.js").PlacedSpot} report */
@@ -225,5 +244,13 @@ export function notePosition(position) {
 
 byId("call-form").onsubmit = callInput.onchange = (/** @type {Event} */ event) => {
   event.preventDefault();
-  select({ view: "heard", call: callInput.value.trim().toUpperCase(), place: "", at: "", band: "" });
+  select({
+    view: "heard",
+    call: callInput.value.trim().toUpperCase(),
+    place: "",
+    at: "",
+    band: "",
+    source: "",
+    mode: "",
+  });
 };

@@ -49,6 +49,12 @@ function layers(faint) {
       paint: { "line-color": color("muted"), "line-opacity": 0.45 },
     },
     {
+      id: "squares",
+      type: "fill",
+      source: "squares",
+      paint: { "fill-color": color("accent"), "fill-opacity": 0.14, "fill-outline-color": color("accent") },
+    },
+    {
       id: "paths-rough",
       type: "line",
       source: "paths",
@@ -92,7 +98,7 @@ function layers(faint) {
 
 /** @param {MapView} map */
 export function addLayers(map, faint = false) {
-  for (const id of ["night", "paths", "ends"]) {
+  for (const id of ["night", "squares", "paths", "ends"]) {
     map.addSource(id, { type: "geojson", tolerance: 0.1, data: { type: "FeatureCollection", features: [] } });
   }
   themed(map, () => layers(faint));
@@ -100,7 +106,7 @@ export function addLayers(map, faint = false) {
 
 /**
  * @param {MapView} map
- * @param {"night" | "paths" | "ends"} id
+ * @param {"night" | "squares" | "paths" | "ends"} id
  * @param {GeoJSON.Feature[]} features
  */
 export function setFeatures(map, id, features) {

@@ -7,7 +7,7 @@ import { renderFilterTabs } from "../filter-tabs.js";
 import * as format from "../format.js";
 import { recall, remember, units } from "../preferences.js";
 import { select, selected } from "../selection.js";
-import { bandLabel, feedStatus } from "../spots.js";
+import { bandLabel, feedStatus, frequencyLabel } from "../spots.js";
 import { batched, superseding } from "../timing.js";
 import { loadActivity } from "./activity.js";
 import { gridCenter, kilometers } from "./globe.js";
@@ -57,7 +57,7 @@ const stationRow = ({ call, skimmers, best_snr_db, last, frequency_khz, band, mo
       h("a", { href: link("/radio", { call }), "data-key": call, title: `Who heard ${call}` }, call),
       detail(whereabouts(from)),
     ),
-    h("td", {}, band && bandLabel(band), detail(frequency_khz.toFixed(1))),
+    h("td", {}, band && bandLabel(band), detail(frequencyLabel(frequency_khz))),
     h("td", { class: "number" }, String(best_snr_db ?? ""), mode !== "UNKNOWN" && detail(mode)),
     h("td", { class: "number" }, h("strong", {}, format.number(skimmers)), detail(`${last.slice(11, 16)} UTC`)),
   );

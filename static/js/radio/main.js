@@ -8,6 +8,7 @@ import { follow } from "../stream.js";
 import { batched } from "../timing.js";
 import { leaveHeard, loadOperators, notePosition, noteReport, selectedCall, showHeard } from "./heard.js";
 import { leaveBands, loadFeeds, noteSpot, showBands } from "./listen.js";
+import "./log.js";
 
 const VIEWS = ["heard", "bands"];
 

@@ -137,6 +137,25 @@ export function drawSpots(spots, refit, oneStation) {
   });
 }
 
+/** @param {string[]} squares grid squares of four characters */
+export function drawSquares(squares) {
+  /** @type {(square: string) => GeoJSON.Feature} */
+  const outline = (square) => {
+    const [across, up] = [0, 1].map((i) => 10 * (square.charCodeAt(i) - "A".charCodeAt(0)) + Number(square[i + 2]));
+    const [west, south] = [2 * across - 180, up - 90];
+    const [east, north] = [west + 2, south + 1];
+    const ring = [
+      [west, south],
+      [east, south],
+      [east, north],
+      [west, north],
+      [west, south],
+    ];
+    return { type: "Feature", properties: {}, geometry: { type: "Polygon", coordinates: [ring] } };
+  };
+  withMap((map) => map && setFeatures(map, "squares", squares.map(outline)));
+}
+
 /** @param {number} time Unix milliseconds */
 export function drawNight(time) {
   const text = `Night on ${moment(time)}`;

@@ -20,7 +20,8 @@ const keyOf = ({ start, source }) => `${start},${source}`;
 export const chosenPlace = (places) => places.find((place) => keyOf(place) === selected("place"));
 
 /** @param {NumberedPlace} place */
-export const titleOf = (place) => (place.moving ? "On the move" : place.town || nameOf(place));
+export const titleOf = (place) =>
+  place.moving ? "On the move" : place.park_name || place.park || place.town || nameOf(place);
 
 /**
  * @param {import("./records.js").Report} report
@@ -36,22 +37,26 @@ export function isFrom({ from }, place) {
 export function renderPlaces(places) {
   const chosen = chosenPlace(places);
   const best = FIGURES.map((key) => Math.max(...places.map((place) => place[key] ?? -Infinity)));
+  const mixesModes = new Set(places.map(({ snr_mode }) => snr_mode).filter(Boolean)).size > 1;
+  // Medians of different modes cannot be ranked.
+  if (mixesModes) best[FIGURES.indexOf("median_snr_db")] = NaN;
 
   /** @param {NumberedPlace} place */
   function placeRow(place) {
     const { median_snr_db: snr, farthest_km: km } = place;
     const figures = [
       [format.number(place.receivers), detail(format.count(place.reports, "report"))],
-      [snr === null ? "–" : `${snr} dB`],
+      [snr === null ? "–" : `${snr} dB`, mixesModes && detail(place.snr_mode)],
       [km === null ? "–" : `${place.rough ? "≈" : ""}${format.distance(1000 * km)}`, detail(place.farthest)],
     ];
     const grid =
       place.source === "track" && titleOf(place) !== place.grid && h("span", { class: "hint" }, ` ${place.grid}`);
+    const facts = [place.park_name && place.park, format.duration(place.duration_s), sourceOf(place)];
     const name = h(
       "button",
       { type: "button", class: "place", "aria-pressed": String(place === chosen), "data-key": keyOf(place) },
       h("span", { class: place.rough ? "pin rough" : "pin" }, String(place.number)),
-      h("span", {}, titleOf(place), grid, detail(`${format.duration(place.duration_s)} · ${sourceOf(place)}`)),
+      h("span", {}, titleOf(place), grid, detail(facts.filter(Boolean).join(" · "))),
     );
     const click = () => select({ place: place === chosen ? "" : keyOf(place), at: "" });
     return h(

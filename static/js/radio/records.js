@@ -7,10 +7,11 @@ import { BAND_COLORS } from "../spots.js";
  *   user?: string, device?: string, parked?: boolean}} Place
  */
 /** @typedef {import("../types.js").StoredSpot & {from: Place | null, to: Place | null}} PlacedSpot */
-/** @typedef {PlacedSpot & {distance_km: number | null, bearing_deg: number | null}} Report */
+/** @typedef {PlacedSpot & {receiver: string, distance_km: number | null, bearing_deg: number | null}} Report */
 /**
  * @typedef {Place & {town: string, moving: boolean, start: string, end: string, duration_s: number, reports: number,
- *   receivers: number, median_snr_db: number | null, farthest_km: number | null, farthest: string}} OperatingPlace
+ *   receivers: number, median_snr_db: number | null, farthest_km: number | null, farthest: string,
+ *   snr_mode: string, park: string, park_name: string}} OperatingPlace
  */
 /**
  * @typedef {{callsign: string, user: string, home_grid: string, devices: string[], source: string,
@@ -41,8 +42,24 @@ export const whereabouts = (place) => (place ? `${nameOf(place)}, ${sourceOf(pla
 /** @param {PlacedSpot} report */
 export const timeOf = ({ spot }) => Date.parse(spot.at);
 
-/** @param {PlacedSpot} report */
-export const receiverOf = ({ spot }) => spot.spotter.replace(/-#$/, "");
+/** @param {PlacedSpot & {receiver?: string}} report */
+export const receiverOf = ({ spot, receiver }) => receiver || spot.spotter.replace(/-#$/, "");
+
+/**
+ * Returns the reports of the mode that has the most signal levels. Each mode
+ * measures in another bandwidth, so only those of one can be compared.
+ * @param {Report[]} reports
+ */
+export function comparable(reports) {
+  /** @type {Map<string, Report[]>} */
+  const byMode = new Map();
+  for (const report of reports.filter(({ spot }) => spot.snr_db !== undefined)) {
+    if (!byMode.has(report.spot.mode)) byMode.set(report.spot.mode, []);
+    byMode.get(report.spot.mode)?.push(report);
+  }
+  const [measured = []] = [...byMode.values()].sort((a, b) => b.length - a.length);
+  return { measured, modeNote: byMode.size > 1 ? ` in ${measured[0].spot.mode}` : "" };
+}
 
 /** @param {PlacedSpot} report */
 export const colorOf = ({ spot }) => bandColor(spot.band);

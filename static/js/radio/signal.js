@@ -4,7 +4,7 @@ import { byId } from "../dom.js";
 import { dateSpan, moment } from "../format.js";
 import { select, selected } from "../selection.js";
 import { drawNight } from "./map.js";
-import { colorOf, MINUTE, receiverOf, timeOf } from "./records.js";
+import { colorOf, comparable, MINUTE, receiverOf, timeOf } from "./records.js";
 import { chart, dots, label, svg, timeTicks } from "./svg.js";
 
 const [WIDTH, HEIGHT] = [388, 138];
@@ -54,7 +54,7 @@ export function drawSignal(reports, places) {
   slider.max = String(to);
   if (!sliding) slider.valueAsNumber = Date.parse(selected("at")) || to;
 
-  const measured = reports.filter(({ spot }) => spot.snr_db !== undefined);
+  const { measured, modeNote } = comparable(reports);
   const levels = [...new Set(measured.map(({ spot }) => spot.snr_db ?? 0))];
   const [weakest, strongest] = [Math.min(0, ...levels), Math.max(10, ...levels)];
   const step = 10 * Math.ceil((strongest - weakest) / 40);
@@ -77,6 +77,8 @@ export function drawSignal(reports, places) {
   }));
   const about = `Signal of ${measured.length} reports over time`;
   byId("signal").replaceChildren(chart(WIDTH, HEIGHT, about, [...parts, cursor, ...dots(marks, 2.3)]));
+  byId("signal-title").textContent = `Signal${modeNote} over time`;
+  byId("signal").hidden = measured.length === 0;
   byId("signal-days").textContent = `${dateSpan(first, last)}, in your time zone`;
   showTime();
 }

@@ -2,9 +2,9 @@
 
 import { byId, fill, h } from "../dom.js";
 import * as format from "../format.js";
-import { bandLabel } from "../spots.js";
+import { bandLabel, frequencyLabel, SOURCE_NAMES } from "../spots.js";
 import { detail, liveTable } from "./live-table.js";
-import { receiverOf, whereabouts } from "./records.js";
+import { comparable, receiverOf, whereabouts } from "./records.js";
 
 /** @typedef {import("./records.js").Report} Report */
 
@@ -19,6 +19,7 @@ const distanceOf = ({ distance_km: km, from, to }) =>
 /** @param {Report} report */
 function reportRow(report) {
   const { spot, from, to } = report;
+  const source = spot.source !== "telnet" && spot.source !== "archive" && SOURCE_NAMES[spot.source ?? ""];
   return h(
     "tr",
     {},
@@ -26,11 +27,12 @@ function reportRow(report) {
       "th",
       { scope: "row" },
       receiverOf(report),
-      detail(`In ${to ? whereabouts(to) : "an unknown position"}`),
+      source && h("span", { class: "hint" }, ` ${source}`),
+      detail(report.receiver ? `In ${to ? whereabouts(to) : "an unknown position"}` : "A notice, not a reception"),
       detail(`Sent from ${from ? whereabouts(from) : "an unknown position"}`),
       spot.comment && h("q", { class: "detail comment" }, spot.comment),
     ),
-    h("td", {}, spot.band && bandLabel(spot.band), detail(spot.frequency_khz.toFixed(1))),
+    h("td", {}, spot.band && bandLabel(spot.band), detail(frequencyLabel(spot.frequency_khz))),
     h("td", { class: "number" }, String(spot.snr_db ?? ""), spot.mode !== "UNKNOWN" && detail(spot.mode)),
     h(
       "td",
@@ -58,13 +60,17 @@ function highest(reports, figure) {
  * @param {Report[]} reports oldest first
  */
 export function renderSummary(subject, reports) {
-  const levels = reports.flatMap(({ spot }) => spot.snr_db ?? []).sort((a, b) => a - b);
+  const received = reports.filter(({ receiver }) => receiver);
+  const { measured, modeNote } = comparable(received);
+  const levels = measured.flatMap(({ spot }) => spot.snr_db ?? []).sort((a, b) => a - b);
   const median = (levels[(levels.length - 1) >> 1] + levels[levels.length >> 1]) / 2;
   const farthest = highest(reports, ({ distance_km }) => distance_km);
-  const strongest = highest(reports, ({ spot }) => spot.snr_db);
-  byId("total-reports").textContent = format.number(reports.length);
-  byId("total-receivers").textContent = format.number(new Set(reports.map(receiverOf)).size);
+  const strongest = highest(measured, ({ spot }) => spot.snr_db);
+  byId("total-reports").textContent = format.number(received.length);
+  byId("total-receivers").textContent = format.number(new Set(received.map(receiverOf)).size);
   byId("total-snr").textContent = levels.length ? `${median} dB` : "–";
+  const snrTitle = byId("total-snr").parentElement?.querySelector("dt");
+  if (snrTitle) snrTitle.textContent = modeNote ? `Median${modeNote}` : "Median SNR";
   byId("total-farthest").textContent = farthest ? distanceOf(farthest) : "–";
 
   /** @type {(title: string, report: Report | undefined, figure: string) => HTMLElement[]} */
@@ -77,7 +83,7 @@ export function renderSummary(subject, reports) {
       : [];
   fill(byId("records"), [
     ...record("Farthest", farthest, `${format.number(farthest?.bearing_deg ?? 0)}°`),
-    ...record("Strongest", strongest, `${strongest?.spot.snr_db} dB`),
+    ...record(`Strongest${modeNote}`, strongest, `${strongest?.spot.snr_db} dB`),
   ]);
 
   const note = reports.length > MAX_ROWS ? `The latest ${MAX_ROWS} are listed. The exports have them all.` : "";

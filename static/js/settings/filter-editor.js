@@ -5,7 +5,7 @@ import { ApiError, get, ifMatch, request } from "../api.js";
 import { describe, isAbort } from "../dialogs.js";
 import { byId, field, fill, h, say } from "../dom.js";
 import { count, number } from "../format.js";
-import { BAND_COLORS, bandLabel, spotRow } from "../spots.js";
+import { BAND_COLORS, bandLabel, SOURCE_NAMES, spotRow } from "../spots.js";
 import { batched, superseding } from "../timing.js";
 
 /** @typedef {import("../types.js").Filter} Filter */
@@ -13,7 +13,7 @@ import { batched, superseding } from "../timing.js";
 const PREVIEW_ROWS = 14;
 const CALL_KEYS = ["dx_call", "spotter"];
 const NUMBER_KEYS = ["min_snr", "max_snr", "min_wpm", "max_wpm", "polo_refresh_secs", "max_kept_entries"];
-const CHOICE_KEYS = ["bands", "modes", "spot_types"];
+const CHOICE_KEYS = ["bands", "modes", "spot_types", "continents", "sources"];
 
 /** @type {Filter | null} The saved version that the form started from. */
 let base = null;
@@ -32,7 +32,9 @@ function show(filter) {
     field(form(), key).value = [filter?.[key] ?? []].flat().join(", ");
   }
   field(form(), "name").disabled = Boolean(filter);
-  field(form(), "base_call").checked = Boolean(filter?.base_call);
+  field(form(), "base_call").checked = !filter || Boolean(filter.base_call);
+  // Some names have a comma in them.
+  field(form(), "countries").value = [filter?.countries ?? []].flat().join("; ");
   for (const key of CHOICE_KEYS) {
     const group = byId(`filter-${key}`);
     /** @type {string[]} */
@@ -44,7 +46,7 @@ function show(filter) {
         "label",
         {},
         h("input", { type: "checkbox", name: key, value, checked: chosen.includes(value), class: "visually-hidden" }),
-        key === "bands" ? bandLabel(value) : value.replace("_", " "),
+        key === "bands" ? bandLabel(value) : (SOURCE_NAMES[value] ?? value.replace("_", " ")),
       ),
     );
     fill(group, [group.querySelector("legend"), ...chips]);
@@ -71,6 +73,11 @@ function edited() {
         .toUpperCase()
         .match(/[^\s,;]+/g) ?? [],
     );
+  filter.countries = list(
+    text("countries")
+      .split(/\s*;\s*/)
+      .filter(Boolean),
+  );
   for (const key of NUMBER_KEYS) filter[key] = text(key) ? Number(text(key)) : undefined;
   for (const key of CHOICE_KEYS) filter[key] = list(new FormData(form()).getAll(key));
   return filter;
@@ -83,7 +90,10 @@ async function preview() {
     byId("filter-matches").textContent = searched
       ? `Matches ${number(matched)} of the latest ${count(searched, "spot")}.`
       : "There are no recent spots to try it on.";
-    fill(byId("filter-spots"), (spots ?? []).slice(0, PREVIEW_ROWS).map(spotRow));
+    fill(
+      byId("filter-spots"),
+      (spots ?? []).slice(0, PREVIEW_ROWS).map((/** @type {import("../types.js").Spot} */ spot) => spotRow(spot)),
+    );
   } catch (error) {
     if (isAbort(error)) return;
     byId("filter-matches").textContent = describe(error);
