@@ -2179,10 +2179,10 @@ components:
     Spot:
       type: object
       additionalProperties: false
-      required: [spotter, dx_call, mode, spot_type, time, at]
+      required: [spotter, frequency_khz, dx_call, mode, spot_type, time, at]
       properties:
         spotter: {type: string}
-        frequency_khz: {type: number, description: Always there from the RBN and the clusters}
+        frequency_khz: {type: number, description: "0 if unknown, which it never is from the RBN and the clusters"}
         dx_call: {type: string}
         mode: {$ref: "#/components/schemas/Mode"}
         snr_db: {type: integer}

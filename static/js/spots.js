@@ -38,7 +38,7 @@ export const SOURCE_NAMES = {
   adif: "Log",
 };
 
-/** @param {number | undefined} khz */
+/** @param {number} khz 0 if unknown */
 export const frequencyLabel = (khz) => (khz ? khz.toFixed(1) : "");
 
 /** @param {string} band */

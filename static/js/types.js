@@ -12,7 +12,7 @@
 /** @typedef {[west: number, south: number, east: number, north: number]} Bounds East may exceed 180. */
 
 /**
- * @typedef {{spotter: string, frequency_khz?: number, dx_call: string, mode: string, spot_type: string, time: string,
+ * @typedef {{spotter: string, frequency_khz: number, dx_call: string, mode: string, spot_type: string, time: string,
  *   at: string, snr_db?: number, wpm?: number, band?: string, comment?: string, source?: string}} Spot
  */
 /** @typedef {{id: number, spot: Spot, filters?: string[]}} StoredSpot */

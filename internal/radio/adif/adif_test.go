@@ -25,7 +25,7 @@ func parts(t *testing.T, text string) (all []*Part) {
 func TestContacts(t *testing.T) {
 	all := parts(t, sample)
 	for i, want := range []string{
-		`{"spotter":"W3ZZQ","dx_call":"K1ZZQ","mode":"SSB","spot_type":"CONTACT","time":"09:36:00","at":"2026-03-14T09:36:00Z",` +
+		`{"spotter":"W3ZZQ","frequency_khz":0.0,"dx_call":"K1ZZQ","mode":"SSB","spot_type":"CONTACT","time":"09:36:00","at":"2026-03-14T09:36:00Z",` +
 			`"band":"20m","grid":"FN42","comment":"RST 57","park":"US-0817","source":"adif"}`,
 		`{"spotter":"DL1ZZQ","frequency_khz":14080.123,"dx_call":"K1ZZQ/P","mode":"FT4","snr_db":-7,"spot_type":"CONTACT","time":"09:37:15",` +
 			`"at":"2026-03-14T09:37:15Z","band":"20m","spotter_grid":"JO31","source":"adif"}`,

@@ -86,9 +86,7 @@ func (t Type) Label() string {
 // AppendJSON appends the spot's record. Its length is the spot's size in a queue.
 func (s Spot) AppendJSON(b []byte) []byte {
 	b = appendText(b, `{"spotter":`, s.Spotter)
-	if s.FrequencyKHz > 0 {
-		b = s.appendFrequency(append(b, `,"frequency_khz":`...))
-	}
+	b = s.appendFrequency(append(b, `,"frequency_khz":`...))
 	b = appendText(b, `,"dx_call":`, s.DXCall)
 	b = appendText(b, `,"mode":`, string(s.Mode))
 	b = appendReading(b, `,"snr_db":`, s.SNR)
