@@ -118,12 +118,18 @@ func wander(t *rapid.T) (rows []track.Position) {
 		if rapid.IntRange(0, 3).Draw(t, "near midnight") == 0 {
 			p.Time = max(p.Time, p.Time/day*day+day-5000)
 		}
+		stated := rapid.SampledFrom([]track.Stated{
+			{}, {}, {}, {Mode: track.Bike}, {Source: track.FromVisit, Seconds: 3000}, {Source: track.FromActivity, Seconds: 900, Meters: 5000},
+		}).Draw(t, "stated")
 		spike := rapid.IntRange(0, 40).Draw(t, "spike")
 		for i := range rapid.IntRange(1, 20).Draw(t, "rows") {
 			p.Time += every * 1000
 			p.Lon = int32(track.Eastward(int32(-kmh*min(every, 1800)*37-int64(i%3)), p.Lon))
 			p.Altitude = track.Whole(int64(400 + 2*len(rows)%31))
 			rows = append(rows, p)
+			if i == 0 {
+				rows[len(rows)-1].Extra = stated.Extra()
+			}
 			if i == spike {
 				rows[len(rows)-1].Lat += 1e6
 			}
@@ -188,6 +194,7 @@ func TestIncrementalEqualsRebuild(t *testing.T) {
 			return func(s *segment.Summary) {
 				for _, slot := range s.Slots {
 					balance.Millimeters += sign * slot.Millimeters
+					balance.Unrecorded += sign * slot.Unrecorded
 					balance.Moving += sign * slot.Moving
 					balance.Trips += sign * slot.Trips
 				}
@@ -412,5 +419,30 @@ func TestDeletedDevice(t *testing.T) {
 	}
 	if err := f.Rebuild(t.Context(), f.device); !errors.Is(err, fault.NotFound) {
 		t.Errorf("rebuilding it gave %v", err)
+	}
+}
+
+func TestOlderRulesAreReplacedStepByStep(t *testing.T) {
+	f := newFixture(t)
+	f.must(f.add(simulated(30_000)))
+	f.must(f.Refresh(t.Context(), f.device))
+	want := f.episodes(storage.AllTime)
+	f.exec(`UPDATE track_versions SET rules = rules - 1`)
+	f.exec(`UPDATE track_blocks SET summary = coarse, state = coarse`) // as unreadable as another version's
+	f.stepPoints = 1
+	var shown []float64
+	for current := false; !current; {
+		progress, err := f.Upgrades(t.Context())
+		f.must(err)
+		shown = append(shown, progress[f.device.ID])
+		current, err = f.CatchUp(t.Context(), f.device, 0)
+		f.must(err)
+		f.episodes(storage.AllTime)
+	}
+	if len(shown) < 5 || shown[0] != 0 || !slices.IsSorted(shown) || slices.Max(shown) < 0.7 {
+		t.Errorf("the progress went %v", shown)
+	}
+	if left, err := f.Upgrades(t.Context()); err != nil || len(left) != 0 || !cmp.Equal(want, f.episodes(storage.AllTime)) {
+		t.Errorf("afterwards: %v, %v", left, err)
 	}
 }

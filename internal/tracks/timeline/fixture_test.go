@@ -37,7 +37,7 @@ func newFixture(t testing.TB) fixture {
 	towns := towns.New(func() (io.ReadCloser, error) {
 		var list bytes.Buffer
 		w := gzip.NewWriter(&list)
-		io.WriteString(w, "Zug\tCH\t47.17\t8.52\nChur\tCH\t46.85\t9.53\n")
+		io.WriteString(w, "Zug\tCH\t47.17\t8.52\nChur\tCH\t46.85\t9.53\nZürich\tCH\t47.37\t8.54\nLisbon\tPT\t38.72\t-9.14\n")
 		return io.NopCloser(&list), w.Close()
 	})
 	db := storagetest.Open(t)
@@ -74,6 +74,13 @@ func (f fixture) change(do func(context.Context, *storage.Tx, *storage.Device) e
 func (f fixture) add(rows ...track.Position) {
 	f.change(func(ctx context.Context, tx *storage.Tx, d *storage.Device) error {
 		_, err := tx.AddPositions(ctx, d, rows, 0)
+		return err
+	})
+}
+
+func (f fixture) clear() {
+	f.change(func(ctx context.Context, tx *storage.Tx, d *storage.Device) error {
+		_, err := tx.DeleteSome(ctx, d, storage.AllTime)
 		return err
 	})
 }
