@@ -33,7 +33,7 @@ func (c *serveCommand) runDemo(env *environment) error {
 		return err
 	}
 	return a.run(env, create, blob.NewMemory(), func(a *app) error {
-		if err := simulation.Seed(env.ctx, a.imports); err != nil {
+		if err := simulation.Seed(env.ctx, a.db, a.imports); err != nil {
 			return err
 		}
 		if err := simulation.SeedSpots(env.ctx, a.db); err != nil {

@@ -1,17 +1,15 @@
-// Package demo simulates a car, and a rover who calls from two hilltops. Their
+// Package demo simulates a life with a car, a phone and a bicycle, and a rover who calls from two hilltops. Their
 // histories arrive as a logger's files, the drive as live posts, past spots as an
 // archive and new ones from a relay on loopback,
 // so the demo runs the same code as a real installation.
 package demo
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/paulmach/orb"
@@ -22,16 +20,12 @@ import (
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/radiosim"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
-	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/internal/tracks/ingest"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/csvfile"
 	"github.com/wavetrail/wavetrail/internal/tracks/tracksim"
 )
 
 const (
-	device      = "car"
-	historyDays = 45
 	// headStart is how long the live drive has been under way when the demo starts.
 	headStart = 25 * time.Minute
 )
@@ -70,34 +64,6 @@ func (s *Simulation) Configure(c *config.Config, dir string) error {
 	return errors.Join(os.WriteFile(c.Stations.Cty, []byte(countryFile()), 0o600), os.WriteFile(c.Stations.Skimmers, []byte(skimmerList(s.skimmers)), 0o600))
 }
 
-// Seed imports the car's past weeks and the rover's outing, as the cards of loggers.
-func (s *Simulation) Seed(ctx context.Context, jobs *imports.Service) error {
-	card := []byte(csvfile.LoggerHeader + "\n")
-	end := s.start.Add(-headStart - time.Hour).UnixMilli()
-	for p := range tracksim.History(tracksim.Options{Seed: 7, Start: s.start.AddDate(0, 0, -historyDays), Home: tour[0]}) {
-		if p.Time >= end {
-			break
-		}
-		card = csvfile.AppendLoggerRow(card, &p)
-	}
-	if err := importCard(ctx, jobs, device, card); err != nil {
-		return err
-	}
-	card = []byte(csvfile.LoggerHeader + "\n")
-	for _, p := range slices.Concat(s.outing[:]...) {
-		card = csvfile.AppendLoggerRow(card, &p)
-	}
-	return importCard(ctx, jobs, roverDevice, card)
-}
-
-func importCard(ctx context.Context, jobs *imports.Service, device string, card []byte) error {
-	job, err := jobs.Upload(ctx, imports.Request{User: auth.LocalUser, Device: device, Name: "simulated-" + device + ".csv"}, bytes.NewReader(card))
-	if err != nil {
-		return err
-	}
-	return jobs.Process(ctx, job.ID)
-}
-
 // Drive returns a task that posts each position of the tour when its time comes.
 func (s *Simulation) Drive(in *ingest.Service, log *slog.Logger) func(context.Context) {
 	return func(ctx context.Context) {
@@ -105,7 +71,7 @@ func (s *Simulation) Drive(in *ingest.Service, log *slog.Logger) func(context.Co
 		for lap, leave := uint64(0), s.start.Add(-headStart); ; lap++ {
 			for p := range tracksim.Drive(lap, leave, 80, tour...) {
 				if leave = p.At().Add(time.Minute); time.Until(p.At()) > 0 {
-					if _, err := in.Post(ctx, auth.LocalUser, device, due); err != nil && ctx.Err() == nil {
+					if _, err := in.Post(ctx, auth.LocalUser, tracksim.Car, due); err != nil && ctx.Err() == nil {
 						log.Warn("the simulated drive could not post", "error", err)
 					}
 					if due = nil; !wait.For(ctx, time.Until(p.At())) {

@@ -130,7 +130,13 @@ const loggerColumns = "time_ms, lat_e7, lon_e7, speed_kmh_e3, altitude_m_e3, cou
 
 // scan reads the logger's nine values of the rows before a time, and does nothing with them.
 func scan(db *sql.DB, before int64) {
-	rows := must(db.Query(`SELECT `+loggerColumns+` FROM positions WHERE device_id = 1 AND time_ms < ?`, before))
+	drain(must(db.Query(`SELECT `+loggerColumns+` FROM positions WHERE device_id = 1 AND time_ms < ?`, before)))
+}
+
+// scanAll does the same with every device's rows.
+func scanAll(db *sql.DB) { drain(must(db.Query(`SELECT ` + loggerColumns + ` FROM positions`))) }
+
+func drain(rows *sql.Rows) {
 	defer rows.Close()
 	dest := make([]any, 9)
 	for i := range dest {
