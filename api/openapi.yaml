@@ -251,10 +251,13 @@ paths:
         - {name: timezone, in: query, description: "Of times that name none: an IANA name or an offset", schema: {type: string}}
         - {name: tz, in: query, description: The same, schema: {type: string}}
         - {name: date_order, in: query, schema: {$ref: "#/components/schemas/DateOrder"}}
+        - {name: date, in: query, description: The UTC day on which an NMEA log without any date begins, schema: {type: string, format: date}}
         - {name: column, in: query, description: "HEADER=meaning, as in ImportOptions", schema: {type: array, items: {type: string}}}
         - {name: speed_unit, in: query, schema: {$ref: "#/components/schemas/SpeedUnit"}}
         - {name: altitude_unit, in: query, schema: {$ref: "#/components/schemas/AltitudeUnit"}}
         - {name: fix_rollover, in: query, schema: {type: boolean}}
+        - {name: name_device, in: query, description: "ID=NAME: which device gets the positions of one of the file's devices", schema: {type: array, items: {type: string}}}
+        - {name: leave_out_device, in: query, description: The ID of one of the file's devices that is not imported, schema: {type: array, items: {type: string}}}
         - {$ref: "#/components/parameters/idempotencyKey"}
       requestBody: {$ref: "#/components/requestBodies/File"}
       responses:
@@ -1596,13 +1599,14 @@ components:
       properties:
         timezone: {type: string, description: "Of times that name none: an IANA name or an offset"}
         date_order: {$ref: "#/components/schemas/DateOrder"}
+        date: {type: string, format: date, description: The UTC day on which an NMEA log without any date begins}
         columns:
           type: object
           description: The meaning of each CSV header, or column number from 1
           additionalProperties:
             type: string
             enum: [ignore, timestamp, date, time, milliseconds, latitude, longitude, coordinates, lon_lat, north_south, east_west, speed, altitude,
-              course, satellites, hdop, fix_quality, accuracy, battery, tracker_id, valid, speed_unit, altitude_unit, timezone,
+              course, satellites, hdop, fix_quality, accuracy, battery, tracker_id, device, activity, valid, speed_unit, altitude_unit, timezone,
               year, month, day, hour, minute, second]
         speed_unit: {$ref: "#/components/schemas/SpeedUnit"}
         altitude_unit: {$ref: "#/components/schemas/AltitudeUnit"}
@@ -1617,6 +1621,7 @@ components:
         name: {type: string, maxLength: 255, default: upload}
         size: {type: integer, format: int64, minimum: 1, maximum: 8589934592}
         options: {$ref: "#/components/schemas/ImportOptions"}
+        devices: {type: object, additionalProperties: {type: string}, description: "From the id of a device in the file to the name of the device that gets its positions. An empty name leaves them out"}
         report: {allOf: [{$ref: "#/components/schemas/ImportReport"}], description: "Of the original files, if the client converted them"}
     Import:
       type: object
@@ -1642,6 +1647,19 @@ components:
         error: {type: string}
         question: {$ref: "#/components/schemas/Question"}
         report: {$ref: "#/components/schemas/ImportReport"}
+        other_devices: {type: array, items: {$ref: "#/components/schemas/OtherDevice"}}
+    OtherDevice:
+      description: A device in the file whose positions did not go to the import's own. Undoing the import undoes this one's too
+      type: object
+      additionalProperties: false
+      required: [id, device, points, added, known]
+      properties:
+        id: {type: string}
+        device: {type: string, description: Empty if it was left out}
+        import: {type: string, description: The id of the import that stored it}
+        points: {type: integer}
+        added: {type: integer}
+        known: {type: integer}
     QueuedImport:
       type: object
       additionalProperties: false
@@ -1686,11 +1704,28 @@ components:
         files: {type: array, items: {$ref: "#/components/schemas/FileReport"}}
         skips: {type: array, maxItems: 10000, items: {$ref: "#/components/schemas/Skip"}}
         notices: {type: array, items: {$ref: "#/components/schemas/Notice"}}
+        devices: {type: array, description: Of a file that holds several, items: {$ref: "#/components/schemas/FileDevice"}}
+        places: {type: array, maxItems: 5000, description: Named in another product's export, items: {$ref: "#/components/schemas/FilePlace"}}
+    FileDevice:
+      type: object
+      additionalProperties: false
+      required: [id, apart, points, first, last]
+      properties:
+        id: {type: string}
+        apart: {type: boolean, description: "It recorded while another did, and by default becomes a device of its own"}
+        points: {type: integer}
+        first: {type: integer, format: int64, description: Unix milliseconds}
+        last: {type: integer, format: int64, description: Unix milliseconds}
+    FilePlace:
+      type: object
+      additionalProperties: false
+      required: [name, lat, lon, radius_m]
+      properties: {name: {type: string}, lat: {type: number}, lon: {type: number}, radius_m: {type: number, description: 0 if the file gives none}}
     FileReport:
       type: object
       additionalProperties: false
       required: [name, format, points, skipped]
-      properties: {name: {type: string}, format: {type: string}, points: {type: integer}, skipped: {type: integer}, error: {type: string}}
+      properties: {name: {type: string}, format: {type: string}, points: {type: integer}, skipped: {type: integer}, error: {type: string}, not_track: {type: boolean}}
     Skip:
       type: object
       additionalProperties: false

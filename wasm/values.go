@@ -63,7 +63,7 @@ func assign(v reflect.Value, from js.Value) {
 			key := keys.Index(i).String()
 			texts[key] = from.Get(key).String()
 		}
-		v.Set(reflect.ValueOf(texts))
+		v.Set(reflect.ValueOf(texts).Convert(v.Type()))
 	case reflect.String:
 		v.SetString(from.String())
 	case reflect.Bool:

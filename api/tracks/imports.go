@@ -50,12 +50,12 @@ func (a *API) withJob(handle func(http.ResponseWriter, *http.Request, *imports.J
 
 func readOptions(r *http.Request) (o trackfile.Options, err error) {
 	query := r.URL.Query()
-	if err := httpx.Misspelt(r, "user", "device", "name", "wait", "timezone", "date_order", "fix_rollover", "speed_unit", "altitude_unit", "column"); err != nil {
+	if err := httpx.Misspelt(r, "user", "device", "name", "wait", "timezone", "date_order", "date", "fix_rollover", "speed_unit", "altitude_unit", "column", "name_device", "leave_out_device"); err != nil {
 		return o, err
 	}
 	o = trackfile.Options{
 		Timezone: cmp.Or(query.Get("timezone"), query.Get("tz")), DateOrder: query.Get("date_order"), FixRollover: httpx.Flag(r, "fix_rollover"),
-		SpeedUnit: query.Get("speed_unit"), AltitudeUnit: query.Get("altitude_unit"),
+		SpeedUnit: query.Get("speed_unit"), AltitudeUnit: query.Get("altitude_unit"), Date: query.Get("date"),
 	}
 	o.Columns, err = imports.ParseColumns(query["column"])
 	return o, err
@@ -67,6 +67,10 @@ func (a *API) postImport(w http.ResponseWriter, r *http.Request) (err error) {
 		return err
 	}
 	if request.Options, err = readOptions(r); err != nil {
+		return err
+	}
+	request.Devices, err = imports.ParseDevices(r.URL.Query()["name_device"], r.URL.Query()["leave_out_device"])
+	if err != nil {
 		return err
 	}
 	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {

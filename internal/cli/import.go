@@ -11,7 +11,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/personal"
+	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
 	"github.com/wavetrail/wavetrail/internal/tracks/owntracks/recorder"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
@@ -22,13 +25,16 @@ import (
 
 type importCommand struct {
 	dataFlags
-	Paths    []string `arg:"" optional:"" name:"path" help:"Files, card folders, archives and OwnTracks Recorder stores; - is standard input."`
+	Paths    []string `arg:"" optional:"" name:"path" help:"Files, card folders, archives, personal archives and OwnTracks Recorder stores; - is standard input."`
 	User     string   `placeholder:"U" help:"Whose device it is. By default me, or the only account."`
 	Device   string   `placeholder:"D" help:"The device that recorded them."`
 	Friends  string   `placeholder:"FILE" help:"The Recorder's friends, from ocat --dump=friends."`
 	Keys     string   `placeholder:"FILE" help:"The Recorder's secrets, from ocat --dump=keys."`
 	JSON     bool     `help:"Print the result as JSON."`
 	Remember bool     `help:"Keep the reading flags for this device, as the Import page does. With none, forget them."`
+
+	NameDevice     []string `placeholder:"ID=NAME" sep:"none" help:"In a file that holds several devices, which device gets the positions of one. May be repeated."`
+	LeaveOutDevice []string `placeholder:"ID" sep:"none" help:"In such a file, a device not to import. May be repeated."`
 	readFlags
 }
 
@@ -41,6 +47,8 @@ type importResult struct {
 	Files    []trackfile.FileReport `json:"files"`
 	Skips    []trackfile.Skip       `json:"skips"`
 	Notices  []trackfile.Notice     `json:"notices"`
+	// OtherDevices are counted in Added and Known too.
+	OtherDevices []imports.OtherDevice `json:"other_devices,omitempty"`
 }
 
 func (r *importResult) add(report *trackfile.Report) {
@@ -55,17 +63,25 @@ func (c *importCommand) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
-	var stores, paths []string
+	devices, err := imports.ParseDevices(c.NameDevice, c.LeaveOutDevice)
+	if err != nil {
+		return err
+	}
+	var stores, archives, paths []string
 	for _, path := range c.Paths {
 		if recorder.IsStore(path) {
 			stores = append(stores, path)
+		} else if personal.IsArchive(path) {
+			archives = append(archives, path)
 		} else {
 			paths = append(paths, path)
 		}
 	}
 	if len(c.Paths) == 0 && c.Friends == "" && c.Keys == "" {
 		return errors.New("name a file, a folder or a Recorder's store to import")
-	} else if len(paths) == 0 && c.User+c.Device != "" {
+	} else if len(paths) == 0 && len(archives) > 0 && c.Device != "" {
+		env.warn("--device is not used: a personal archive brings its own names")
+	} else if len(paths)+len(archives) == 0 && c.User+c.Device != "" {
 		env.warn("--user and --device are not used: a Recorder's store brings its own names")
 	}
 	for _, dump := range []string{c.Friends, c.Keys} { // read last, but a mistake should cost no time
@@ -82,7 +98,7 @@ func (c *importCommand) Run(env *environment) error {
 	return c.with(env, create, func(a *app) error {
 		derived := a.deriveMeanwhile(env)
 		defer derived()
-		request := imports.Request{Options: options}
+		request := imports.Request{Options: options, Devices: devices}
 		if len(paths) > 0 {
 			request.User, request.Device, err = a.deviceNamed(env, c.User, c.Device)
 			if err != nil {
@@ -93,10 +109,47 @@ func (c *importCommand) Run(env *environment) error {
 			}
 			err = a.importSources(env, request, sources, result)
 		}
+		err = errors.Join(err, c.importArchives(env, a, archives, result))
 		err = errors.Join(err, c.importRecorder(env, a, stores, imports.Request{Options: options}, result))
 		derived()
 		return errors.Join(err, c.print(env, result, err != nil))
 	})
+}
+
+// importArchives restores personal archives, as `user import` does.
+func (c *importCommand) importArchives(env *environment, a *app, paths []string, result *importResult) error {
+	if len(paths) == 0 {
+		return nil
+	}
+	user, err := a.userOrOnly(env, c.User)
+	if err != nil {
+		return err
+	}
+	located, err := a.openStations(env, true)
+	if err != nil {
+		return err
+	}
+	for _, path := range paths {
+		if err := a.importArchive(env, a.archives(located), user, path, result); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// userOrOnly returns the stored spelling of --user. With none it means the local user, or the only account.
+func (a *app) userOrOnly(env *environment, user string) (string, error) {
+	if user != "" {
+		return name.Clean("user", user)
+	}
+	accounts, err := a.auth.Store.All(env.ctx)
+	switch {
+	case err != nil || len(accounts) == 0:
+		return auth.LocalUser, err
+	case len(accounts) > 1:
+		return "", errors.New("there are several accounts; say whose archive it is with --user")
+	}
+	return accounts[0].Name, nil
 }
 
 // deriveMeanwhile derives trips beside an import, on another core, so that the
@@ -225,5 +278,15 @@ func (a *app) importSource(env *environment, request imports.Request, s source, 
 	}
 	result.Added = result.Added + ended.Added
 	result.Known = result.Known + ended.Known
+	for _, other := range ended.Others {
+		result.Added += other.Added
+		result.Known += other.Known
+		result.OtherDevices = append(result.OtherDevices, other)
+		if other.Device == "" {
+			env.warn("%s: the %d positions of %q were left out", s.name, other.Points, other.ID)
+		} else {
+			env.warn("%s: the %d positions of %q went to %s/%s", s.name, other.Points, other.ID, ended.User, other.Device)
+		}
+	}
 	return ended.Report, ended.Err()
 }

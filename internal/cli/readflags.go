@@ -15,6 +15,7 @@ import (
 type readFlags struct {
 	Timezone     string   `placeholder:"ZONE" help:"The zone of times that carry none, such as Europe/Zurich or +02:00. By default, UTC."`
 	DateOrder    string   `placeholder:"ORDER" help:"How to read a date like 03/04/2025: dmy, mdy or ymd."`
+	Date         string   `placeholder:"DAY" help:"The UTC day on which an NMEA log without any date begins, such as 2025-06-15."`
 	Column       []string `placeholder:"HEADER=MEANING" sep:"none" help:"What a CSV column holds, by its header or number. May be repeated."`
 	SpeedUnit    string   `placeholder:"UNIT" help:"For a speed column that names none: kmh, ms, mph, knots or mh."`
 	AltitudeUnit string   `placeholder:"UNIT" help:"For an altitude column that names none: m or ft."`
@@ -23,7 +24,7 @@ type readFlags struct {
 
 func (f readFlags) options() (o trackfile.Options, err error) {
 	o = trackfile.Options{
-		Timezone: f.Timezone, DateOrder: f.DateOrder, SpeedUnit: f.SpeedUnit, AltitudeUnit: f.AltitudeUnit,
+		Timezone: f.Timezone, DateOrder: f.DateOrder, Date: f.Date, SpeedUnit: f.SpeedUnit, AltitudeUnit: f.AltitudeUnit,
 		FixRollover: f.FixRollover, Now: time.Now().UnixMilli(),
 	}
 	o.Columns, err = imports.ParseColumns(f.Column)
@@ -35,10 +36,11 @@ func (f readFlags) options() (o trackfile.Options, err error) {
 
 // remedies name the flag that answers a question or a notice.
 var remedies = map[string]string{
-	"date_order":    "pass --date-order dmy or --date-order mdy",
-	"columns":       "name them with --column HEADER=MEANING",
-	"assumed_utc":   "--timezone sets another zone",
-	"week_rollover": "--fix-rollover corrects them",
+	"date_order":      "pass --date-order dmy or --date-order mdy",
+	"columns":         "name them with --column HEADER=MEANING",
+	"assumed_utc":     "--timezone sets another zone",
+	"several_devices": "import takes --name-device ID=NAME and --leave-out-device ID",
+	"week_rollover":   "--fix-rollover corrects them",
 }
 
 func withRemedy(err error) error {
@@ -67,7 +69,7 @@ func (env *environment) warnAbout(r *trackfile.Report) {
 		env.warn("%s: %s", notice.File, notice.Text)
 	}
 	for _, file := range r.Files {
-		if file.Error != "" && len(r.Files) > 1 {
+		if file.Error != "" && !file.NotTrack && len(r.Files) > 1 {
 			env.warn("%s was not read: %s", file.Name, file.Error)
 		}
 	}

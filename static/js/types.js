@@ -24,18 +24,39 @@
 
 /**
  * @typedef {{timezone?: string, date_order?: string, columns?: Record<string, string>, speed_unit?: string,
- *   altitude_unit?: string, fix_rollover?: boolean}} ReadOptions
+ *   altitude_unit?: string, date?: string, fix_rollover?: boolean}} ReadOptions
  */
 /** @typedef {{file: string, code: string, text: string, columns?: string[], sample?: string[][]}} Question */
 /** @typedef {{file: string, line: number, reason: string}} Skip */
 /** @typedef {{file: string, code: string, text: string}} Notice */
-/** @typedef {{name: string, format: string, points: number, skipped: number, error?: string}} FileReport */
-/** @typedef {{points: number, skipped: number, files?: FileReport[], skips?: Skip[], notices?: Notice[]}} Report */
+/** @typedef {{name: string, format: string, points: number, skipped: number, error?: string, not_track?: boolean}} FileReport */
+/**
+ * One of several devices in a file. One that is `apart` recorded while another did, and by default becomes
+ * the device "MAIN-ID"; the others stay one history. Times are Unix milliseconds.
+ * @typedef {{id: string, apart: boolean, points: number, first: number, last: number}} FileDevice
+ */
+/**
+ * From a FileDevice's id to the name of the device that gets its positions; "" leaves them out.
+ * It goes as `devices` into both the parser's "write" request and POST /uploads.
+ * @typedef {Record<string, string>} DeviceChoices
+ */
+/**
+ * Where a FileDevice went that is not the job's own. Undoing the job undoes `import` too.
+ * @typedef {{id: string, device: string, import?: string, points: number, added: number, known: number}} OtherDevice
+ */
+/**
+ * A named place in another product's export. The server saves those in an upload's report.
+ * @typedef {{name: string, lat: number, lon: number, radius_m: number}} FilePlace
+ */
+/**
+ * @typedef {{points: number, skipped: number, files?: FileReport[], skips?: Skip[], notices?: Notice[],
+ *   devices?: FileDevice[], places?: FilePlace[]}} Report
+ */
 /**
  * @typedef {DeviceName & {id: string, name: string, status: "receiving" | "waiting" | "running" | "done" | "failed",
  *   size: number, received: number, read: number, added: number, known: number, skipped: number,
  *   from: string | null, to: string | null, created_at: string, error?: string, question?: Question,
- *   reason?: string, report?: Report}} Job
+ *   reason?: string, report?: Report, other_devices?: OtherDevice[]}} Job
  */
 
 export {};

@@ -3,6 +3,7 @@
 package preview
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,6 +25,9 @@ type Request struct {
 	Now     int64             `json:"now"`      // Unix milliseconds
 	Zone    string            `json:"zone"`     // the viewer's, in which days begin and end
 	LeftOut []string          `json:"left_out"` // days, as 2006-01-02; only Write heeds them
+	// Devices names or leaves out the devices in the files' reports. Only Write
+	// heeds it, and the upload must be given the same.
+	Devices trackfile.DeviceChoices `json:"devices"`
 }
 
 // File is what Scan found in one of the chosen files.
@@ -34,11 +38,17 @@ type File struct {
 	Error    string              `json:"error"`
 	Question *trackfile.Question `json:"question"`
 	Days     []*Day              `json:"days"` // none if the file was refused
+
+	// The rest sums up the days.
+	First  int64   `json:"first"`
+	Last   int64   `json:"last"`
+	Meters float64 `json:"meters"`
 }
 
-// Day is one day of one file: the least that can be left out.
+// Day is one day of one device in one file: the least that can be left out.
 type Day struct {
 	Day    string           `json:"day"`
+	Device string           `json:"device"` // an ID among the report's Devices, or "" if it has none
 	Points int              `json:"points"`
 	First  int64            `json:"first"`
 	Last   int64            `json:"last"`
@@ -74,10 +84,7 @@ func Scan(files []trackfile.File, r Request) ([]File, error) {
 	skipsLeft := trackfile.MaxSkips
 	for i := range found {
 		f := &found[i]
-		s := scanner{file: f, calendar: days, sketch: &drawing, byDay: map[string]*Day{}}
-		err := formats.Read(files[f.Index], r.Options, &f.Report, s.add)
-		s.closeDay()
-		if err != nil {
+		if err := f.scan(files[f.Index], r.Options, days, &drawing); err != nil {
 			f.Error, f.Days = err.Error(), nil
 			f.Question, _ = errors.AsType[*trackfile.Question](err)
 		}
@@ -88,21 +95,63 @@ func Scan(files []trackfile.File, r Request) ([]File, error) {
 	return found, nil
 }
 
-// scanner sums up one file.
+// separated returns the file with a Separator.
+func separated(file trackfile.File, choices trackfile.DeviceChoices) trackfile.File {
+	file.Separator = &trackfile.Separator{Again: file.Reader.(io.ReaderAt), Choices: choices}
+	return file
+}
+
+func (f *File) scan(file trackfile.File, options trackfile.Options, days *calendar, drawing *sketch) error {
+	file = separated(file, nil)
+	scanners := map[*trackfile.Device]*scanner{}
+	var s *scanner
+	err := formats.Read(file, options, &f.Report, func(p track.Position) error {
+		device := file.Separator.Device()
+		if s == nil || s.device != device {
+			s = scanners[device]
+		}
+		if s == nil {
+			s = &scanner{file: f, device: device, calendar: days, sketch: drawing, byDay: map[string]*Day{}}
+			scanners[device] = s
+		}
+		s.add(p)
+		return nil
+	})
+	for device, s := range scanners {
+		s.closeDay()
+		s.stroke.growing = false
+		for _, day := range s.byDay {
+			day.Device = device.ID
+		}
+	}
+	if err != nil {
+		return err
+	}
+	for _, day := range f.Days {
+		f.First = min(cmp.Or(f.First, day.First), day.First)
+		f.Last = max(f.Last, day.Last)
+		f.Meters += day.Meters
+	}
+	return nil
+}
+
+// scanner sums up one device of one file.
 type scanner struct {
 	file     *File
+	device   *trackfile.Device
 	calendar *calendar
 	sketch   *sketch
 	byDay    map[string]*Day
 
 	day      *Day
+	stroke   *stroke
 	odometer segment.Odometer
 	counted  float64 // metres already given to days
 	previous int64   // the time of the last position
 	clock    int64   // its time as the odometer saw it
 }
 
-func (s *scanner) add(p track.Position) error {
+func (s *scanner) add(p track.Position) {
 	name := s.calendar.day(p.Time)
 	sameDay := s.day != nil && s.day.Day == name
 	if !sameDay {
@@ -120,8 +169,7 @@ func (s *scanner) add(p track.Position) error {
 	// The odometer's clock only runs forwards, so a newest-first file is measured too.
 	s.clock += max(p.Time-s.previous, s.previous-p.Time)
 	s.previous, p.Time = p.Time, s.clock
-	s.sketch.add(s.day, p.Point(), s.odometer.Add(p) && sameDay)
-	return nil
+	s.stroke = s.sketch.add(s.stroke, s.day, p.Point(), s.odometer.Add(p) && sameDay)
 }
 
 func (s *scanner) closeDay() {
@@ -133,7 +181,8 @@ func (s *scanner) closeDay() {
 }
 
 // Write writes the files' valid positions in the lossless points format,
-// except those on the days left out, and returns how many it wrote.
+// except those of the days and devices left out, and returns how many it wrote.
+// It marks the rows that the server is to give to another device.
 func Write(w io.Writer, files []trackfile.File, r Request) (int, error) {
 	days, err := r.prepare()
 	if err != nil {
@@ -145,10 +194,21 @@ func Write(w io.Writer, files []trackfile.File, r Request) (int, error) {
 	}
 	out, written := native.NewPointsWriter(w, nil), 0
 	var record track.Record
+	marked := ""
 	for _, f := range files {
+		f = separated(f, r.Devices)
 		err := formats.Read(f, r.Options, new(trackfile.Report), func(p track.Position) error {
-			if leftOut[days.day(p.Time)] {
+			name, chosen := f.Separator.Choice()
+			if leftOut[days.day(p.Time)] || chosen && name == "" {
 				return nil
+			}
+			id := ""
+			if device := f.Separator.Device(); chosen || device.Apart {
+				id = device.ID
+			}
+			if id != marked {
+				native.MarkDevice(out, id)
+				marked = id
 			}
 			written++
 			record.Position = p

@@ -131,3 +131,17 @@ func TestWriteLeavesOutTheViewersDays(t *testing.T) {
 		t.Errorf("wrote %d and read back %v, %v; want six from midnight", written, times, err)
 	}
 }
+
+func TestEachDeviceIsDrawnAndMeasuredAlone(t *testing.T) {
+	text := "time,lat,lon,device\n"
+	for i := range int64(301) {
+		text += fmt.Sprintf("%d,%f,8,car\n%[1]d,46,7,tablet\n", noon.Unix()+i, 47+float64(i)/1e4)
+	}
+	f := scan(t, "UTC", trackfile.File{Name: "both.csv", Reader: strings.NewReader(text), Size: int64(len(text))})[0]
+	if len(f.Days) != 2 || f.Days[0].Device != "car" || f.Days[1].Device != "tablet" || len(f.Days[0].Lines) != 1 || f.Days[1].Meters != 0 {
+		t.Fatalf("got the days %+v", f.Days)
+	}
+	if math.Abs(f.Meters-3336) > 40 || f.First != noon.UnixMilli() || f.Last != f.First+300_000 || len(f.Report.Devices) != 2 {
+		t.Errorf("got %+v", f)
+	}
+}

@@ -17,21 +17,23 @@ const (
 
 // sketch gathers lines in bounded memory, thinning them more as more arrive.
 type sketch struct {
-	strokes   []stroke
+	strokes   []*stroke
 	vertices  int
 	tolerance float64
 	floor     int // vertices that the last thinning could not remove
 }
 
 type stroke struct {
-	day  *Day
-	line orb.LineString
+	day     *Day
+	line    orb.LineString
+	growing bool
 }
 
-// add extends the last line to p, or starts a new one there.
-func (s *sketch) add(day *Day, p orb.Point, connected bool) {
+// add extends last to p, or ends it and starts a new stroke there. It returns
+// the stroke that p is on.
+func (s *sketch) add(last *stroke, day *Day, p orb.Point, connected bool) *stroke {
 	if connected {
-		line := &s.strokes[len(s.strokes)-1].line
+		line := &last.line
 		// A line over the date line ends just beyond it, and goes on from the other side.
 		wraps := math.Round(((*line)[len(*line)-1].Lon() - p.Lon()) / 360)
 		// A last vertex within the tolerance of the one before would not survive the next thinning.
@@ -44,12 +46,17 @@ func (s *sketch) add(day *Day, p orb.Point, connected bool) {
 		connected = wraps == 0
 	}
 	if !connected {
-		s.strokes = append(s.strokes, stroke{day, orb.LineString{p}})
+		if last != nil {
+			last.growing = false
+		}
+		last = &stroke{day, orb.LineString{p}, true}
+		s.strokes = append(s.strokes, last)
 		s.vertices++
 	}
 	if s.vertices > 2*max(MaxVertices, s.floor) {
 		s.thin()
 	}
+	return last
 }
 
 // thin coarsens the drawing until it fits, or until each day is one stroke.
@@ -73,10 +80,9 @@ func (s *sketch) simplify() {
 	straighten := simplify.DouglasPeucker(s.tolerance)
 	all := s.strokes
 	s.strokes, s.vertices = s.strokes[:0], 0
-	for i, st := range all {
+	for _, st := range all {
 		box := st.line.Bound()
-		growing := i == len(all)-1
-		if !growing && max(box.Right()-box.Left(), box.Top()-box.Bottom()) < s.tolerance {
+		if !st.growing && max(box.Right()-box.Left(), box.Top()-box.Bottom()) < s.tolerance {
 			at := cell{st.day, math.Floor((box.Left() + 360) / s.tolerance), math.Floor((box.Bottom() + 90) / s.tolerance)}
 			if taken[at] {
 				continue

@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"encoding/json"
 	"strconv"
 
@@ -20,8 +21,14 @@ type Job struct {
 }
 
 type details struct {
-	Options trackfile.Options `json:"options"`
-	Hash    string            `json:"sha256,omitempty"`
+	Options trackfile.Options       `json:"options"`
+	Devices trackfile.DeviceChoices `json:"devices,omitempty"`
+	// Main is the device's name as it was asked for, which Devices may repeat.
+	Main   string        `json:"main,omitempty"`
+	Others []OtherDevice `json:"others,omitempty"`
+	// Only is the ID of the one device that this job stores, if it is another job's OtherDevice.
+	Only string `json:"only,omitempty"`
+	Hash string `json:"sha256,omitempty"`
 	// Browser is the report of the parse that made the uploaded file, if one did.
 	Browser  *trackfile.Report   `json:"browser,omitempty"`
 	Report   *trackfile.Report   `json:"report,omitempty"`
@@ -42,6 +49,7 @@ func decode(row *storage.Import, err error) (*Job, error) {
 	if row.Details != "" {
 		err = json.Unmarshal([]byte(row.Details), &job.details)
 	}
+	job.Main = cmp.Or(job.Main, job.Device)
 	return job, err
 }
 
@@ -67,7 +75,8 @@ func (j *Job) MarshalJSON() ([]byte, error) {
 	report := j.Report
 	if r := report; r != nil { // an empty list is [], not null
 		report = &trackfile.Report{Points: r.Points, Skipped: r.Skipped, Files: append([]trackfile.FileReport{}, r.Files...),
-			Skips: append([]trackfile.Skip{}, r.Skips...), Notices: append([]trackfile.Notice{}, r.Notices...)}
+			Skips: append([]trackfile.Skip{}, r.Skips...), Notices: append([]trackfile.Notice{}, r.Notices...),
+			Devices: r.Devices, Places: r.Places}
 	}
 	return json.Marshal(struct {
 		ID       string              `json:"id"`
@@ -89,11 +98,12 @@ func (j *Job) MarshalJSON() ([]byte, error) {
 		Error    string              `json:"error,omitempty"`
 		Question *trackfile.Question `json:"question,omitempty"`
 		Report   *trackfile.Report   `json:"report,omitempty"`
+		Others   []OtherDevice       `json:"other_devices,omitempty"`
 	}{
 		strconv.FormatInt(j.ID, 10), j.User, j.Device, j.Name, j.Status.String(),
 		j.Size, j.Received, j.BytesRead, j.Added, j.Known, j.Skipped,
 		instant.Optional(j.First), instant.Optional(j.Last), instant.Optional(j.Created), instant.Optional(j.Finished),
-		j.Reason, j.Error, j.Question, report,
+		j.Reason, j.Error, j.Question, report, j.Others,
 	})
 }
 

@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -145,6 +146,10 @@ func (s *Service) attempt(ctx context.Context, job *Job) error {
 	var report trackfile.Report
 	if err == nil {
 		err = s.read(ctx, job, &report)
+	}
+	if err == nil || errors.Is(err, fault.Unreadable) { // what came before a fault in the file is kept
+		job.noteUnusedChoices(&report)
+		err = cmp.Or(s.storeOthers(ctx, job, report.Devices), err)
 	}
 	if ctx.Err() != nil {
 		return errors.Join(err, ctx.Err())

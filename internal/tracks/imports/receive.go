@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -38,6 +39,8 @@ type Request struct {
 	Size    int64             `json:"size"` // 0 if the file comes whole
 	Options trackfile.Options `json:"options"`
 	Report  *trackfile.Report `json:"report"` // of the browser's parse
+	// Devices names or leaves out the devices of a file that holds several.
+	Devices trackfile.DeviceChoices `json:"devices,omitempty"`
 	// Key makes a repeat of the request return the job of the first.
 	Key string `json:"-"`
 	// Length is about how large a file that comes whole is, or 0 if that is not known.
@@ -61,7 +64,8 @@ func (r *Request) clean() (err error) {
 	case r.Size > MaxFile:
 		return fault.New(fault.TooLarge, "the file has %d bytes; the limit is %d", r.Size, int64(MaxFile))
 	}
-	return r.Options.Validate()
+	r.Devices, err = cleanChoices(r.Devices)
+	return cmp.Or(err, r.Options.Validate())
 }
 
 // receipt is what an idempotency key remembers.
@@ -95,14 +99,11 @@ func (s *Service) Begin(ctx context.Context, r Request) (job *Job, repeated bool
 		if err := s.admit(ctx, tx, &r); err != nil {
 			return err
 		}
-		// The device may have been renamed since the caller looked.
-		if renamed, err := tx.FormerlyNamed(ctx, r.User, r.Device); err == nil && renamed.User == r.User {
-			r.Device = renamed.Name
-		}
+		device := currentName(ctx, tx, r.User, r.Device) // it may have been renamed since the caller looked
 		now := time.Now()
 		job = &Job{
-			&storage.Import{User: r.User, Device: r.Device, Name: r.Name, Size: r.Size, Created: now.UnixMilli(), Expires: now.Add(abandonAfter).UnixMilli()},
-			details{Options: r.Options, Browser: r.Report},
+			&storage.Import{User: r.User, Device: device, Name: r.Name, Size: r.Size, Created: now.UnixMilli(), Expires: now.Add(abandonAfter).UnixMilli()},
+			details{Options: r.Options, Browser: r.Report, Devices: r.Devices, Main: r.Device},
 		}
 		if err := job.encode(); err != nil {
 			return err

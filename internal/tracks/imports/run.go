@@ -66,8 +66,9 @@ func (s *Service) read(ctx context.Context, job *Job, report *trackfile.Report) 
 	}
 	options := job.Options
 	options.Now = job.Created
-	err = s.parse(trackfile.File{Name: job.Name, Reader: file, Size: header.Size}, options, report, func(p track.Position) error {
-		if err := ctx.Err(); err != nil {
+	separator := &trackfile.Separator{Again: cancellable{ctx, content}, Choices: job.Devices}
+	err = s.parse(trackfile.File{Name: job.Name, Reader: file, Size: header.Size, Separator: separator}, options, report, func(p track.Position) error {
+		if err := ctx.Err(); err != nil || !job.stores(separator.Device()) {
 			return err
 		}
 		return batches.add(p)
@@ -122,12 +123,16 @@ func (s *Service) storeBatch(ctx context.Context, of *Job, b batch, bytesRead in
 
 // finish records the outcome, unless the job has been undone meanwhile.
 func (s *Service) finish(ctx context.Context, of *Job, report *trackfile.Report, failure error) error {
-	_, err := s.change(ctx, s.db.Write, of.Import, func(_ context.Context, _ *storage.Tx, job *Job) error {
+	_, err := s.change(ctx, s.db.Write, of.Import, func(ctx context.Context, tx *storage.Tx, job *Job) error {
 		if job.Ended() {
 			return require(job, storage.Running)
 		}
 		job.Reason = ""
 		job.Report = report
+		if job.Only != "" { // the first job has the file's report
+			job.Report = &trackfile.Report{Points: int(job.Added + job.Known)}
+		}
+		failure := cmp.Or(failure, job.countOthers(ctx, tx))
 		// The browser's report names the user's own files; the upload was made from them.
 		if job.Browser != nil && report.Skipped == 0 {
 			job.Report = job.Browser

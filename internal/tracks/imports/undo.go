@@ -10,13 +10,31 @@ import (
 )
 
 // Undo stops a job, removes the positions that nothing else claims, and forgets
-// it and its file. Kept counts its positions that something else claims too.
+// it and its file, with the jobs of its other devices. Kept counts its positions that something else claims too.
 func (s *Service) Undo(ctx context.Context, row *storage.Import) (removed, kept int64, err error) {
+	job, err := s.Get(ctx, row.ID)
+	if err != nil {
+		return 0, 0, err
+	}
+	for _, other := range job.Others {
+		part, err := s.db.Import(ctx, other.Import)
+		if errors.Is(err, fault.NotFound) || err == nil && part.User != row.User {
+			continue
+		} else if err != nil {
+			return removed, kept, err
+		}
+		done, err := s.devices.Undo(ctx, part)
+		removed += done.Removed
+		kept += done.Kept
+		if err != nil {
+			return removed, kept, err
+		}
+	}
 	done, err := s.devices.Undo(ctx, row)
 	if err == nil {
 		_ = s.files.Unstage(context.WithoutCancel(ctx), row.Key("")) // or the next collection does it
 	}
-	return done.Removed, done.Kept, err
+	return removed + done.Removed, kept + done.Kept, err
 }
 
 // Expire removes the uploads that were abandoned by now, and returns how many.

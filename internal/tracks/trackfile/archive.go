@@ -2,6 +2,7 @@ package trackfile
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -31,12 +32,15 @@ func (run *readCall) unpack(format *Format, name string, raw io.Reader, in *bufi
 	if depth > MaxNesting {
 		return run.refuse(a.FileReport, fmt.Errorf("archives are nested deeper than the limit of %d", MaxNesting))
 	}
+	points := run.report.Points
 	err := format.Unpack(a, in)
 	switch {
 	case a.failure != nil:
 		return a.failure
 	case err != nil:
 		return run.refuse(a.FileReport, err)
+	case a.takeout && a.report.Points == points:
+		return run.refuse(a.FileReport, errEmptyTakeout)
 	case a.tracks > 0:
 		return nil
 	case a.refusal != nil:
@@ -89,6 +93,7 @@ type Archive struct {
 	raw     io.Reader
 	depth   int
 	tracks  int
+	takeout bool
 	refusal error // of the first member that is not a track, or the first question
 	failure error // of a member that is one
 }
@@ -116,7 +121,7 @@ func (a *Archive) Member(name string, isFile bool, r io.Reader, err error) bool 
 	if a.members > MaxMembers {
 		a.Stop = fault.New(fault.Unreadable, "%s: the archive has more members than the limit of %d", a.Name, MaxMembers)
 	} else if name == ArchiveManifest { // its devices would become one
-		a.Stop = fault.New(fault.Unreadable, "%s is a personal archive: import it in Settings, under Your data, or with `wavetrail user import`", a.Name)
+		a.Stop = fault.New(fault.Unreadable, "%s is a personal archive: restore it in Settings, under Your data, or give the file to `wavetrail import`", a.Name)
 	} else if what := foreignZip(name); what != "" {
 		a.failure = a.refuse(a.FileReport, NotTrack(what))
 	}
@@ -126,6 +131,7 @@ func (a *Archive) Member(name string, isFile bool, r io.Reader, err error) bool 
 	if !isFile || Ignored(name) {
 		return true
 	}
+	err = cmp.Or(err, a.knowMember(name))
 	name = a.Name + "/" + scalar.ToUTF8([]byte(name))
 	before := a.report.Points
 	if err != nil {

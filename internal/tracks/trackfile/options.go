@@ -22,6 +22,8 @@ type Options struct {
 	Timezone string `json:"timezone,omitempty"`
 	// DateOrder is one of DateOrders, for dates such as 03/04/2025.
 	DateOrder string `json:"date_order,omitempty"`
+	// Date is the UTC day, as 2025-06-15, on which an NMEA log without any date begins.
+	Date string `json:"date,omitempty"`
 	// Columns maps a CSV header, or a column number from 1, to one of Meanings.
 	Columns map[string]string `json:"columns,omitempty"`
 	// SpeedUnit and AltitudeUnit apply to CSV columns that name no unit, and
@@ -41,7 +43,7 @@ var (
 		[]string{"ignore", "timestamp", "date", "time", "milliseconds"},
 		[]string{"latitude", "longitude", "coordinates", "lon_lat", "north_south", "east_west"},
 		readingMeanings(),
-		[]string{"tracker_id", "valid", "speed_unit", "altitude_unit", "timezone"},
+		[]string{"tracker_id", "device", "activity", "valid", "speed_unit", "altitude_unit", "timezone"},
 		[]string{"year", "month", "day", "hour", "minute", "second"},
 	)
 	SpeedUnits    = []string{"kmh", "ms", "mph", "knots", "mh"}
@@ -60,6 +62,9 @@ func readingMeanings() (meanings []string) {
 func (o Options) Validate() error {
 	if _, err := o.Zone(); err != nil {
 		return err
+	}
+	if _, err := time.Parse(time.DateOnly, o.Date); o.Date != "" && err != nil {
+		return fault.New(fault.Invalid, "the date %.40q is not a day such as 2025-06-15", o.Date)
 	}
 	type choice struct {
 		what, value string

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -20,10 +19,13 @@ type File struct {
 	Name   string
 	Reader io.Reader
 	Size   int64
+	// Separator, if set, tells the file's devices apart. It needs Size.
+	Separator *Separator
 }
 
 // readCall is one call of Read.
 type readCall struct {
+	name         string
 	formats      []Format
 	Options      Options
 	Zone         *time.Location
@@ -35,6 +37,10 @@ type readCall struct {
 	size, consumed, expanded int64 // bytes of the file, read from it, and unpacked
 	members                  int
 	Cut                      bool // the compressed stream being read ended early
+
+	dawarich  bool // the file is an export of Dawarich's
+	origins   origins
+	separator *Separator
 }
 
 // Read recognises a file among formats by its content, yields its valid positions in file
@@ -48,9 +54,15 @@ func Read(formats []Format, f File, o Options, r *Report, yield func(track.Posit
 	zone, _ := o.Zone()
 	run := &readCall{
 		Options: o, Zone: zone, report: r, yield: yield, size: f.Size, formats: formats,
+		name: f.Name, separator: f.Separator,
 		rolledBefore: cmp.Or(o.Now, defaultNow) + scalar.MillisPerDay - rollover,
 	}
+	firstFile := len(r.Files)
 	err := run.file(f.Name, source{run, f.Reader}, 0)
+	run.reportDevices()
+	if run.members > 0 && err == nil {
+		run.noteOthers(f.Name, firstFile)
+	}
 	if run.Stop != nil {
 		return run.Stop
 	}
@@ -113,6 +125,12 @@ func (run *readCall) file(name string, r io.Reader, depth int) error {
 	}
 	if err == nil && s.Points == 0 && s.damage != nil {
 		err = fmt.Errorf("no point could be read; line %d: %s", s.damage.Line, s.damage.Reason)
+		if s.damage.Reason == scalar.ErrNoTime.Error() && s.Format == "gpx" {
+			err = notTrack(err.Error() + ", as in a planned route")
+		}
+	}
+	if err == nil && s.Points+s.Skipped == 0 && s.ignored != "" {
+		err = notTrack("the file holds no positions, only " + s.ignored)
 	}
 	if err == nil {
 		if run.Cut {
@@ -133,6 +151,7 @@ func (run *readCall) file(name string, r io.Reader, depth int) error {
 // refuse lists the file with its error, and returns the error under its name.
 func (run *readCall) refuse(f FileReport, err error) error {
 	f.Error = err.Error()
+	f.NotTrack = isOther(err)
 	run.report.Files = append(run.report.Files, f)
 	if f.Name == "" {
 		return err
@@ -141,7 +160,11 @@ func (run *readCall) refuse(f FileReport, err error) error {
 }
 
 // NotTrack returns the refusal of a file that is something else, such as "a PDF document".
-func NotTrack(what string) error { return errors.New("this is not a track: it seems to be " + what) }
+func NotTrack(what string) error { return notTrack("this is not a track: it seems to be " + what) }
+
+type notTrack string
+
+func (e notTrack) Error() string { return string(e) }
 
 // find returns the first format that matches, or nil.
 func (run *readCall) find(matches func(*Format) bool) *Format {

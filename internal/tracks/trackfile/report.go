@@ -10,6 +10,10 @@ type Report struct {
 	Files   []FileReport `json:"files"`
 	Skips   []Skip       `json:"skips"`
 	Notices []Notice     `json:"notices"`
+	// Devices are those of a file that holds several, if it was read with a Separator.
+	Devices []Device `json:"devices,omitempty"`
+	// Places are the named places in another product's export.
+	Places []Place `json:"places,omitempty"`
 }
 
 // FileReport is the outcome of one file, or of one member of an archive.
@@ -19,6 +23,19 @@ type FileReport struct {
 	Points  int    `json:"points"`
 	Skipped int    `json:"skipped"`
 	Error   string `json:"error,omitempty"`
+	// NotTrack says that the error is no fault: the file is something else, or a table with unknown columns.
+	NotTrack bool `json:"not_track,omitempty"`
+}
+
+// MaxPlaces is how many named places a Report holds.
+const MaxPlaces = 5000
+
+// Place is a circle that its owner has named.
+type Place struct {
+	Name   string  `json:"name"`
+	Lat    float64 `json:"lat"`
+	Lon    float64 `json:"lon"`
+	Radius float64 `json:"radius_m"` // 0 if the file gives none
 }
 
 // Skip is a row that gave no point.

@@ -35,6 +35,9 @@ type Sink struct {
 	Line        func() int // where the reader is
 	damage      *Skip      // the first skip that was not an ExpectedSkip
 	noticed     []string
+	origin      *origin // of the positions that follow, if the file says
+	tracksBegun int
+	ignored     string
 	previous    int64 // the last time that ToUTC returned
 	unambiguous int64 // the last of them that was not in a repeated hour
 }
@@ -52,7 +55,15 @@ func (s *Sink) Add(p *track.Position, err error) error {
 	if p.Time < s.rolledBefore && s.Format != "points" {
 		s.rolledOver(p)
 	}
-	s.Stop = s.yield(*p)
+	if s.origin != nil {
+		s.origin.see(p)
+	}
+	if s.separator != nil {
+		s.separate(p, s.origin)
+	}
+	if s.Stop == nil {
+		s.Stop = s.yield(*p)
+	}
 	if s.Stop != nil {
 		return s.Stop
 	}
@@ -120,8 +131,39 @@ func (s *Sink) ParseTime(b []byte) (int64, error) {
 	ms, zoned, err := scalar.ParseInstant(b)
 	if err == nil && !zoned {
 		ms = s.ToUTC(ms, s.Zone)
+	} else if err != nil {
+		if wall, name, ok := scalar.ParseNamedInstant(b); ok {
+			return s.NamedToUTC(wall, name, s.Zone)
+		}
 	}
 	return ms, err
+}
+
+// NamedToUTC converts a wall-clock time that carries an abbreviation such as CST.
+// Several zones share those, so it takes a zone that uses it, or a fixed offset.
+func (s *Sink) NamedToUTC(wall int64, name string, zone *time.Location) (int64, error) {
+	if zone == nil {
+		return 0, fmt.Errorf("the abbreviation %s does not fix a zone: set the time zone, to a name such as Europe/Zurich", name)
+	}
+	// Some programs write the summer's name all year, and then mean its offset.
+	for _, days := range [...]int64{0, -1, 1, -120, 120, 180} {
+		used, seconds := time.UnixMilli(wall + days*scalar.MillisPerDay).In(zone).Zone()
+		if used == name || used == "" || used == zone.String() {
+			return wall - int64(seconds)*1000, nil
+		}
+	}
+	return 0, fmt.Errorf("the time zone %s does not use the abbreviation %s: set one that does, or an offset such as +02:00", zone, name)
+}
+
+// Ignore notes something that is no position and no fault either, such as
+// "status messages". A file that holds nothing else is refused.
+func (s *Sink) Ignore(what string) { s.ignored = what }
+
+// NoteBadValue gives notice of a reading that was left out of its point.
+func (s *Sink) NoteBadValue(name string, value []byte) {
+	if s.LacksNotice("bad_value") {
+		s.Notice("bad_value", "Values that are not numbers were left out of their points. The first is %s under %q on line %d.", scalar.Excerpt(value), name, s.Line())
+	}
 }
 
 // ToUTC converts a wall-clock time to UTC. When clocks go back, one hour occurs

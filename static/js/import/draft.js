@@ -4,10 +4,15 @@ import { zone } from "../format.js";
 
 /** @typedef {import("../types.js").ReadOptions} ReadOptions */
 /** @typedef {import("../types.js").Report} Report */
-/** @typedef {{day: string, points: number, first: number, last: number, meters: number, lines: number[][][]}} Day */
 /**
- * What wasm/preview found in a file.
+ * One day of one device in a file. `device` is an id among the report's devices, or "" if it lists none.
+ * @typedef {{day: string, device: string, points: number, first: number, last: number, meters: number,
+ *   lines: number[][][]}} Day
+ */
+/**
+ * What wasm/preview found in a file. `first`, `last` and `meters` sum up its days.
  * @typedef {{index: number, name: string, report: Report, days: Day[], error?: string,
+ *   first?: number, last?: number, meters?: number,
  *   question?: import("../types.js").Question}} Scanned
  */
 
@@ -92,4 +97,6 @@ export const mergeReports = (reports) => ({
   files: reports.flatMap(({ files }) => files ?? []),
   skips: reports.flatMap(({ skips }) => skips ?? []),
   notices: reports.flatMap(({ notices }) => notices ?? []),
+  devices: reports.flatMap(({ devices }) => devices ?? []),
+  places: reports.flatMap(({ places }) => places ?? []),
 });

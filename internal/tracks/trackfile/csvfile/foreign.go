@@ -19,7 +19,7 @@ func describeText(lines [][]byte) string {
 	case bytes.Contains(bytes.ToUpper(text), []byte("<EOR>")):
 		return "an ADIF radio log"
 	case bytes.Contains(text, []byte("GSV,")), bytes.Contains(text, []byte("!AIVDM,")):
-		return "NMEA with no RMC, GGA or GLL sentence"
+		return "NMEA with no RMC, GGA, GNS or GLL sentence"
 	}
 	return "text with no table of times and coordinates"
 }

@@ -12,26 +12,27 @@ import (
 
 // column is what a header says about its cells.
 type column struct {
-	header  string
-	meaning string  // one of Meanings, or ""
-	factor  float64 // to our unit, or 0 if no unit is named
-	utc     bool
-	local   bool
-	order   string // of its dates, if it says
-	negated bool   // it counts degrees south or west
-	chosen  bool   // by the user
+	header   string
+	meaning  string  // one of Meanings, or ""
+	factor   float64 // to our unit, or 0 if no unit is named
+	utc      bool
+	local    bool
+	order    string // of its dates, if it says
+	negated  bool   // it counts degrees south or west
+	doubtful bool   // its cells must confirm its meaning
+	chosen   bool   // by the user
 }
 
 // headerWords are the names of each meaning, in lower case and without punctuation.
 var headerWords = map[string]string{
 	"ignore":    "", // only the user can choose it
 	"timestamp": "timestamp datetime dateandtime epoch unixtime isotime recordedat tst utc zeitstempel horodatage fechahora datumzeit",
-	"date":      "date datum fecha",
-	"time":      "time zeit uhrzeit heure hora tijd",
+	"date":      "date utcd datum fecha",
+	"time":      "time utct zeit uhrzeit heure hora tijd",
 	"latitude":  "latitude lat breitengrad breite latitud latitudine breedtegraad",
 	"longitude": "longitude long lon lng längengrad laengengrad länge longitud longitudine lengtegraad",
 
-	"coordinates":  "coordinates coords latlng latlon latlong latitudelongitude",
+	"coordinates":  "coordinates coordinate coords latlng latlon latlong latitudelongitude",
 	"lon_lat":      "lonlat lnglat longlat longitudelatitude",
 	"north_south":  "ns nsindicator northsouth latdir lathemisphere latref latitudedir latituderef latitudehemisphere",
 	"east_west":    "ew ewindicator eastwest londir lonhemisphere lonref longdir longitudedir longituderef longitudehemisphere",
@@ -43,25 +44,30 @@ var headerWords = map[string]string{
 	"hour":     "hour hours stunde uur",
 	"minute":   "minute minutes min minuto minuut",
 	"second":   "second seconds sec sekunde seconde segundo",
-	"timezone": "timezone tz utcoffset tzoffset zeitzone",
+	"timezone": "timezone tz utcoffset utcofst gmtoffset tzoffset zeitzone",
 
 	"speed_unit":    "speedunit speedunits",
 	"altitude_unit": "altitudeunit altitudeunits altunit elevationunit elevationunits",
 
-	"speed":       "speed groundspeed speedoverground velocity spd vel sog geschwindigkeit vitesse velocidad",
+	"speed":       "speed groundspeed gndspd speedoverground velocity spd vel sog geschwindigkeit vitesse velocidad",
 	"altitude":    "altitude elevation height alt elev ele höhe hoehe altitud",
-	"course":      "course heading bearing direction courseoverground cog kurs richtung rumbo",
+	"course":      "course heading trk bearing direction courseoverground cog kurs richtung rumbo",
 	"satellites":  "satellites numsatellites satellitecount satcount numsats nsats nsat sats sat satelliten",
-	"hdop":        "hdop",
+	"hdop":        "hdop horizontaldilutionofprecision horizontaldop",
 	"fix_quality": "fixquality",
 	"accuracy":    "accuracy horizontalaccuracy hacc acc genauigkeit",
 	"battery":     "battery batterylevel batt batsoc",
 	"tracker_id":  "trackerid tid",
+	"device":      "device deviceid devicename devicetag deviceserial imei mmsi entityid vehicleid tagid individuallocalidentifier gerät",
+	"activity":    "activity activitytype motion transportmode travelmode",
 	"valid":       "valid validity fix fixmode fixtype fixstatus",
 }
 
+// pairWords name a column that may hold both coordinates, or something else.
+var pairWords = strings.Fields("position location point geom geometry thegeom geolocation wkt")
+
 // fillerWords can stand around a name without changing its meaning.
-var fillerWords = strings.Fields("location position decimal degrees degree wgs84 local above used gnss amsl gps utc gmt msl deg in")
+var fillerWords = strings.Fields("location position decimal degrees degree wgs84 local lcl above used gnss amsl gps utc gmt msl deg in")
 
 var (
 	degreeFactors = map[string]float64{"ns": 1, "ew": 1, "dd": 1, "e7": 1e-7, "e6": 1e-6}
@@ -111,7 +117,7 @@ func describe(header string, chosen map[string]string) column {
 	name = scalar.LettersAndDigits(name)
 	whole := name + remark
 	c.utc = namesUTC(strings.ToLower(header))
-	c.local = strings.Contains(whole, "local")
+	c.local = strings.Contains(whole, "local") || strings.HasPrefix(whole, "lcl")
 	for order, pattern := range map[string]string{"dmy": "ddmmyy", "mdy": "mmddyy", "ymd": "yymmdd"} {
 		if strings.Contains(whole, pattern) {
 			c.order = order
@@ -134,6 +140,10 @@ func describe(header string, chosen map[string]string) column {
 	}
 	if c.meaning == "coordinates" && (remark == "xy" || isWordFor("lon_lat", remark)) {
 		c.meaning = "lon_lat"
+	}
+	if c.meaning == "" && slices.Contains(pairWords, strings.TrimPrefix(name, "gps")) {
+		c.meaning = "coordinates"
+		c.doubtful = true
 	}
 	c.readSide()
 	for key, meaning := range chosen {
@@ -188,6 +198,7 @@ func (c *column) choose(meaning string) {
 		return
 	}
 	c.chosen = true
+	c.doubtful = false
 	if meaning == c.meaning {
 		return
 	}

@@ -30,16 +30,18 @@ type table struct {
 	l *trackfile.Lines
 	splitter
 	header  []byte
-	headers int // changes of it so far
+	above   []byte // the line before the first header
+	headers int    // changes of it so far
 	columns []column
 	width   int // columns up to the last one that has a name
 	mark    byte
 
 	placeColumns
-	times           timeColumns
-	trackerID       int
-	readings, units [len(track.Readings)]int
-	validity        []int
+	times                       timeColumns
+	trackerID, device, activity int
+	text                        int // see findTextColumn
+	readings, units             [len(track.Readings)]int
+	validity                    []int
 
 	logger      bool // the columns are the logger's
 	fast        bool // and so is their spelling
@@ -125,7 +127,7 @@ func (t *table) fits(cells [][]byte) ([][]byte, bool) {
 // scan shows visit the coming whole rows that fit, and leaves them unread.
 func (t *table) scan(limit int, visit func(cells [][]byte) bool) (end bool) {
 	return t.l.Peek(limit, func(line []byte) bool {
-		cells, ok := t.fits(t.row(t.l, trackfile.TrimFiller(line), len(t.columns)))
+		cells, ok := t.fits(t.cellsOf(trackfile.TrimFiller(line)))
 		return !ok || allEmpty(cells) || bytes.Equal(line, t.header) || visit(cells)
 	})
 }
@@ -155,6 +157,8 @@ func (t *table) layOut(header []byte, columns []column) error {
 	}
 	t.Format = cmp.Or(t.Format, "csv")
 	t.noteUnusedChoices()
+	t.text = t.findTextColumn()
+	t.allowShortRows()
 
 	var sample [][][]byte
 	t.scan(4*trackfile.BufferSize, func(cells [][]byte) bool {
@@ -165,6 +169,7 @@ func (t *table) layOut(header []byte, columns []column) error {
 		sample = append(sample, row)
 		return len(sample) < sampleRows
 	})
+	t.findPairsByCells(sample)
 	var timed bool
 	earlier := t.times.order
 	t.times, timed = chooseTime(columns, sample)
@@ -176,6 +181,8 @@ func (t *table) layOut(header []byte, columns []column) error {
 		return err
 	}
 	t.trackerID = find(columns, "tracker_id")
+	t.device = find(columns, "device")
+	t.activity = find(columns, "activity")
 	for i, r := range track.Readings {
 		t.readings[i] = find(columns, r.Meaning)
 		t.units[i] = find(columns, r.Meaning+"_unit")
@@ -232,6 +239,9 @@ func (t *table) ask(code, text string, sample [][][]byte) error {
 func (t *table) findUnits(sample [][][]byte) {
 	if i := find(t.columns, "altitude"); i >= 0 && t.columns[i].factor == 0 {
 		t.columns[i].factor = scalar.LengthFactors[t.Options.AltitudeUnit]
+		if t.columns[i].factor == 0 && t.isFlightradar() {
+			t.columns[i].factor = scalar.LengthFactors["ft"]
+		}
 		if t.columns[i].factor == 0 && t.times.centiseconds {
 			t.Notice("altitude_unit", "The altitude names no unit and was read as metres. Home-made loggers often write feet: if so, set the altitude unit.")
 		}
@@ -246,6 +256,8 @@ func (t *table) findUnits(sample [][][]byte) {
 		c.factor = scalar.SpeedFactors[t.Options.SpeedUnit]
 	case t.has("index") && (t.has("tag") || t.has("rcr")): // Columbus and MTK loggers
 		c.factor = 1
+	case t.has("protocol") && t.has("fixtime"), t.isFlightradar(): // the first is Traccar
+		c.factor = scalar.KmhPerKnot
 	case t.has("elevation") && t.has("accuracy"), scalar.LettersAndDigits(t.columns[0].header) == "no": // GPSLogger and GPSBabel
 		c.factor = scalar.KmhPerMS
 	default:
@@ -254,6 +266,10 @@ func (t *table) findUnits(sample [][][]byte) {
 			t.Notice("speed_unit", "The speed names no unit and was read as %s, which matches the distances covered.", unit)
 		}
 	}
+}
+
+func (t *table) isFlightradar() bool {
+	return t.has("callsign") && t.has("position") && t.has("direction")
 }
 
 // measuredUnit returns the speed unit that agrees with the track's own

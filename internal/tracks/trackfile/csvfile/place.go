@@ -25,6 +25,34 @@ type placeColumns struct {
 	lonFirst bool
 }
 
+// findPairsByCells lets the cells decide about columns such as "Position", and
+// knows a column of WKT points by any name.
+func (t *table) findPairsByCells(sample [][][]byte) {
+	for i := range t.columns {
+		c := &t.columns[i]
+		if !c.doubtful && c.meaning != "" {
+			continue
+		}
+		c.meaning = ""
+		if slices.ContainsFunc(sample, func(row [][]byte) bool { return isWKT(row[i]) || c.doubtful && isPair(row[i]) }) {
+			c.meaning = "coordinates"
+		}
+	}
+}
+
+func isWKT(cell []byte) bool {
+	_, _, _, ok := scalar.SplitWKT(cell)
+	return ok
+}
+
+// isPair is false for 47,25, which may be one number.
+func isPair(cell []byte) bool {
+	first, second := scalar.SplitPair(cell)
+	_, _, firstOK := cellDegrees(first, "ns")
+	_, _, secondOK := cellDegrees(second, "ew")
+	return firstOK && secondOK && bytes.ContainsAny(first, ".°")
+}
+
 // findPlaceColumns finds the columns of the place, and the file's decimal mark.
 func (t *table) findPlaceColumns(sample [][][]byte) error {
 	t.placeColumns = placeColumns{pair: -1, axes: [2]axis{
@@ -123,6 +151,10 @@ func (t *table) place(p *track.Position, cells [][]byte) error {
 	switch {
 	case t.pair < 0:
 		texts = [2][]byte{cells[t.axes[0].column], cells[t.axes[1].column]}
+	case isWKT(cells[t.pair]):
+		var altitude []byte
+		texts[0], texts[1], altitude, _ = scalar.SplitWKT(cells[t.pair])
+		p.Altitude, _ = scalar.ParseMeasure(altitude, 1)
 	case t.lonFirst:
 		texts[1], texts[0] = scalar.SplitPair(cells[t.pair])
 	default:

@@ -12,6 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/csvcell"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/scalar"
 )
 
@@ -65,6 +66,9 @@ func Read(s *trackfile.Sink, l *trackfile.Lines) error {
 		}
 	}
 	if !numeric {
+		if at > 0 {
+			t.above = head[at-1]
+		}
 		l.Next()
 		return t.readUnder(head[at])
 	}
@@ -86,31 +90,36 @@ func (t *table) readUnder(header []byte) error {
 	return t.readRows()
 }
 
-// readHeader lays the table out, with the row of units that may follow.
+// readHeader lays the table out, with the row of units that may stand above it or follow.
 func (t *table) readHeader(header []byte) error {
 	cells, _ := t.split(header)
 	columns := describeAll(cells, t.Options.Columns)
-	var units []column
+	t.takeUnits(columns, t.above)
+	t.above = nil
+	unitsFollow := false
 	t.l.Peek(1, func(line []byte) bool {
-		cells, _ := t.split(line)
-		if len(cells) != len(columns) || bytes.ContainsAny(line, "0123456789") {
-			return false
-		}
-		for i, c := range columns {
-			if with := describe(c.header+" ("+scalar.ToUTF8(cells[i])+")", nil); c.factor == 0 && with.factor != 0 && with.meaning == c.meaning {
-				if units == nil {
-					units = slices.Clone(columns)
-				}
-				units[i].factor = with.factor
-			}
-		}
+		unitsFollow = !bytes.ContainsAny(line, "0123456789") && t.takeUnits(columns, line)
 		return false
 	})
-	if units != nil {
-		columns = units
+	if unitsFollow {
 		t.l.Next()
 	}
 	return t.layOut(header, columns)
+}
+
+// takeUnits gives the columns the units in a line, and reports whether it had any.
+func (t *table) takeUnits(columns []column, line []byte) (found bool) {
+	cells, _ := t.split(line)
+	if len(cells) != len(columns) {
+		return false
+	}
+	for i, c := range columns {
+		if with := describe(c.header+" ("+scalar.ToUTF8(cells[i])+")", nil); c.factor == 0 && with.factor != 0 && with.meaning == c.meaning {
+			columns[i].factor = with.factor
+			found = true
+		}
+	}
+	return found
 }
 
 func (t *table) readRows() error {
@@ -156,7 +165,7 @@ func (t *table) readRow(p *track.Position, line []byte) error {
 	if bytes.Equal(line, t.header) {
 		return nil
 	}
-	cells := t.row(t.l, line, len(t.columns))
+	cells := t.cellsOf(line)
 	if allEmpty(cells) {
 		return nil
 	}
@@ -267,6 +276,17 @@ func (t *table) parseRow(p *track.Position, cells [][]byte) (err error) {
 		unquoted := strings.ReplaceAll(scalar.ToUTF8(cells[t.trackerID]), `""`, `"`)
 		p.TrackerID = csvcell.Restore(unquoted)
 	}
+	if t.activity >= 0 && track.ModeCalled(string(cells[t.activity])) != track.Unknown {
+		var extra []byte
+		if p.Extra != "" {
+			extra = rawjson.AppendMember(extra, []byte(`"speed"`), rawjson.Lookup([]byte(p.Extra), "speed"))
+		}
+		activity := rawjson.AppendString(nil, scalar.ToUTF8(cells[t.activity]))
+		p.Extra = rawjson.CloseExtra(rawjson.AppendMember(extra, []byte(`"activity"`), activity))
+	}
+	if t.device >= 0 {
+		t.FromDevice(cells[t.device], nil)
+	}
 	return nil
 }
 
@@ -281,9 +301,7 @@ func (t *table) setReading(p *track.Position, r *track.Reading, c *column, cell 
 	case !ok && t.logger:
 		return scalar.NotNumber(c.header, cell)
 	case !ok:
-		if t.LacksNotice("bad_value") {
-			t.Notice("bad_value", "Values that are not numbers were left out of their points. The first is %s under %q on line %d.", scalar.Excerpt(cell), c.header, t.Line())
-		}
+		t.NoteBadValue(c.header, cell)
 	case !t.logger && r.Meaning == "course" && n >= -180e6 && n < 0 && n != -1e6:
 		p.Course = scaleMeasure(n+360e6, 1)
 	case !t.logger && (n <= -99999e6 || n < 0 && !r.Signed): // ways to say "unknown"

@@ -78,7 +78,7 @@ func cellMoment(cell []byte) (m moment, ok bool) {
 	}
 	m.date, cell, ok = scalar.ScanDate(scalar.YearBeforeClock(cell))
 	if ok {
-		m.clock, ok = scalar.ScanClock(cell)
+		m.clock, ok = scalar.ScanNamedClock(cell)
 	}
 	return m, ok
 }
@@ -107,7 +107,7 @@ func (tc *timeColumns) cellClock(cell []byte) (c scalar.Clock, ok bool) {
 		return c, c.Millis < scalar.MillisPerDay
 	}
 	if whole == 0 || whole > 8 || whole < len(cell) && (!fraction || whole < 3) {
-		return scalar.ScanClock(cell)
+		return scalar.ScanNamedClock(cell)
 	}
 	n, milli := scalar.Atoi(cell[:whole]), 0
 	if fraction {
@@ -173,8 +173,14 @@ func (tc *timeColumns) cellsMoment(cells [][]byte) (m moment, err error) {
 	return m, nil
 }
 
+// hasSeconds reports whether a row's time lies within a minute. Four digits may be hhmm.
+func (tc *timeColumns) hasSeconds(cells [][]byte) bool {
+	m, err := tc.moment(cells)
+	return err == nil && m.clock.Millis%scalar.MillisPerMinute != 0 && (tc.clock < 0 || len(cells[tc.clock]) > len("hhmm"))
+}
+
 // chooseTime picks among the time-like columns by what their cells hold. It
-// prefers the user's choice, then a known zone, then one cell to two.
+// prefers the user's choice, then a known zone, then seconds, then one cell to two.
 func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bool) {
 	bestScore := math.MinInt
 	offer := func(date, clock int, zoned bool) {
@@ -186,8 +192,8 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 		tc.utc = last.utc || first.utc && !last.local
 		score := 0
 		for weight, holds := range map[int]bool{
-			32: first.chosen || last.chosen, 16: tc.utc || zoned, 8: first.local == last.local && first.utc == last.utc,
-			4: !first.local && !last.local, 2: clock < 0, 1: tc.utc,
+			64: first.chosen || last.chosen, 32: tc.utc || zoned, 16: first.local == last.local && first.utc == last.utc,
+			8: !first.local && !last.local, 4: slices.ContainsFunc(sample, tc.hasSeconds), 2: clock < 0, 1: tc.utc,
 		} {
 			if holds {
 				score += weight
@@ -214,7 +220,7 @@ func chooseTime(columns []column, sample [][][]byte) (best timeColumns, found bo
 				if m.clock.Millis == 0 {
 					midnights++
 				}
-			} else if _, ok := scalar.ScanClock(row[i]); ok && c.meaning != "date" && bytes.IndexByte(row[i], ':') > 0 {
+			} else if _, ok := scalar.ScanNamedClock(row[i]); ok && c.meaning != "date" && bytes.IndexByte(row[i], ':') > 0 {
 				times++
 			} else if _, _, ok := scalar.ScanDate(row[i]); ok && c.meaning != "time" {
 				days++
@@ -304,7 +310,7 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 	yearFirst := false
 	end := t.scan(MaxLookAhead, func(row [][]byte) bool {
 		m, err := tc.moment(row)
-		if err != nil || m.date.Order != "" {
+		if err != nil || m.date.Order != "" || m.date.LongYear && m.date.Parts[2] < 100 { // 1/1/0001 is an empty date
 			return true
 		}
 		// If only the last part changes by one between rows, it is the day and not the year.
@@ -367,16 +373,19 @@ func (t *table) time(cells [][]byte) (int64, error) {
 	if m.clock.NoSeconds {
 		t.Notice("no_seconds", "The times have no seconds. A spreadsheet drops them when it saves: use the original file if you have it.")
 	}
-	if m.date.Order == "" && m.date.Parts[2] < 100 && tc.order != "ymd" && scalar.Atoi(cells[tc.date]) < 0 && t.LacksNotice("short_year") {
+	if m.date.Order == "" && !m.date.LongYear && tc.order != "ymd" && scalar.Atoi(cells[tc.date]) < 0 && t.LacksNotice("short_year") {
 		t.Notice("short_year", "The dates have two-digit years, and %s was read as %s. If the year comes first, set the date order to ymd.", scalar.Excerpt(cells[tc.date]), scalar.AppendTime(nil, day)[:10])
 	}
 	ms := day + m.clock.Millis - int64(m.clock.Offset)*1000
-	if m.clock.Zoned || tc.utc {
+	if m.clock.Zoned || tc.utc && m.clock.ZoneName == "" {
 		return ms, nil
 	}
 	zone, err := t.zoneOf(cells)
 	if err != nil {
 		return 0, err
+	}
+	if m.clock.ZoneName != "" {
+		return t.NamedToUTC(ms, m.clock.ZoneName, zone)
 	}
 	return t.ToUTC(ms, zone), nil
 }

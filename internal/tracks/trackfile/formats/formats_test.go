@@ -53,7 +53,7 @@ func TestNMEAFiles(t *testing.T) {
 	one := rmc("142307", "4715.0") + gga("142307.00", "4715.0")
 	check(t, []sample{
 		{name: "either order", text: "Log opened\n" + one + sentence("PUBX,00") + gga("142307.2", "4730.0") + rmc("142307.2", "4730.0"), points: list(first, second)},
-		{name: "half epochs", text: gga("142306", "4715.0") + one + rmc("142308", "4730.0"), points: list(first, "2025-06-15T14:23:08Z 47.5"+moving+" course_deg=77.5"), skips: list("2: no date")},
+		{name: "half epochs", text: gga("142306", "4715.0") + one + rmc("142308", "4730.0"), points: list("2025-06-15T14:23:06Z 47.25"+fromGGA, first, "2025-06-15T14:23:08Z 47.5"+moving+" course_deg=77.5")},
 		{name: "midnight", text: sentence("GPZDA,235959,31,12,2025,00,00") + gga("235959", "4715.0") + gga("000000", "4715.0"), points: list("2025-12-31T23:59:59Z 47.25"+fromGGA, "2026-01-01T00:00:00Z 47.25"+fromGGA)},
 		{name: "no date after a pause", text: one + gga("150000", "4715.0"), points: list(first), skips: list("3: no date")},
 		{name: "void", text: sentence("GPRMC,,V,,,,,,,,,,N") + sentence("GPRMC,142306,V,4715.0,N,00830.0,E,,,150625,,,N") + one, points: list(first), skips: list("3: no fix")},
@@ -122,7 +122,7 @@ func TestGoogle(t *testing.T) {
 				`"waypointPath":{"waypoints":[{"latE7":1,"lngE7":2}]},"simplifiedRawPath":{"points":[{"latE7":472500000,"lngE7":85000000,"accuracyMeters":5,"timestamp":` + start + `}]}}}]}`,
 		},
 		{
-			name: "Android", points: list(later, bare+visit, bare+" speed_kmh=36", later+visitEnd),
+			name: "Android", points: list(bare+visit, bare+" speed_kmh=36", later+visitEnd, later),
 			text: `{"semanticSegments":[{` + span + `,"timelinePath":[{"point":"47.25°, 8.5°","time":` + end + `}]},{` + span + `,"visit":{"hierarchyLevel":0,"topCandidate":{"placeLocation":{"latLng":"47.25°, 8.5°"}}}}],` +
 				`"rawSignals":[{"wifiScan":{}},{"position":{"LatLng":"47.25°, 8.5°","speedMetersPerSecond":10,"timestamp":` + start + `}}],"userLocationProfile":{}}`,
 		},

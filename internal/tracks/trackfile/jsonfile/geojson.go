@@ -1,10 +1,14 @@
 package jsonfile
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -23,6 +27,8 @@ var (
 	errLineSize = fmt.Errorf("a line has more points than the limit of %d", MaxLinePoints)
 	errNoTimes  = errors.New("the line has no times (coordTimes), so it is a route and not a history")
 )
+
+var trackKinds = []string{"Point", "MultiPoint", "LineString", "MultiLineString", "GeometryCollection"}
 
 // unreadable stands in a series for a value that could not be parsed.
 const unreadable = math.MinInt32
@@ -53,6 +59,7 @@ type feature struct {
 	kind             []byte
 	lats, lons, alts series
 	times            series
+	fourths          series // the times that some apps write as a fourth coordinate
 	lastTimeIsNumber bool
 	placeErr         error // why the first unreadable place is so
 	timeErr          error
@@ -63,7 +70,7 @@ type feature struct {
 func (f *feature) reset() {
 	empty := func(s series) series { return series{steps: s.steps[:0]} }
 	*f = feature{
-		lats: empty(f.lats), lons: empty(f.lons), alts: empty(f.alts), times: empty(f.times),
+		lats: empty(f.lats), lons: empty(f.lons), alts: empty(f.alts), times: empty(f.times), fourths: empty(f.fourths),
 		props: f.props[:0], others: f.others[:0], shape: f.shape[:0], lon: f.lon,
 	}
 }
@@ -72,16 +79,31 @@ func (j *reader) geometry() error {
 	f := &j.feature
 	f.isFeature = true
 	if j.d.PeekKind() != '{' {
-		_, err := j.d.Value()
-		return err
+		return j.skipValue()
 	}
-	err := j.members(&f.shape, func(name []byte, kind jsontext.Kind) (bool, error) {
-		if string(name) != "coordinates" || kind != '[' {
-			return false, nil
-		}
-		return true, j.coordinates()
-	})
+	err := j.members(&f.shape, j.geometryMember)
 	f.kind = rawjson.Unquote(rawjson.Lookup(f.shape, "type"))
+	return err
+}
+
+// geometryMember streams the coordinates of a geometry, or of all those in a collection.
+func (j *reader) geometryMember(name []byte, kind jsontext.Kind) (bool, error) {
+	switch {
+	case kind == '[' && string(name) == "coordinates":
+		return true, j.coordinates()
+	case kind == '[' && string(name) == "geometries":
+		return true, j.each(func() error {
+			if j.d.PeekKind() != '{' {
+				return j.skipValue()
+			}
+			return j.members(new([]byte), j.geometryMember)
+		})
+	}
+	return false, nil
+}
+
+func (j *reader) skipValue() error {
+	_, err := j.d.Value()
 	return err
 }
 
@@ -103,6 +125,10 @@ func (j *reader) coordinates() error {
 			fault = scalar.ParsePlace(&p, rawjson.Unquote(value), f.lon)
 		case 3:
 			p.Altitude, _ = scalar.ParseMeasure(rawjson.Unquote(value), 1)
+		case 4:
+			if ms, _, err := scalar.ParseInstant(rawjson.Unquote(value)); err == nil {
+				f.fourths.push(ms)
+			}
 		}
 		return err
 	})
@@ -130,7 +156,7 @@ func (j *reader) properties() error {
 	var stream func([]byte, jsontext.Kind) (bool, error)
 	stream = func(name []byte, kind jsontext.Kind) (bool, error) {
 		switch string(name) {
-		case "times", "timestamps", "coordTimes":
+		case "times", "time", "timestamps", "timestamp", "coordTimes", "datetimes":
 			// On a Point, they are someone's own keys.
 			own := string(f.kind) == "Point" && len(f.props) > 0
 			if kind == '[' && f.times.count == 0 && !own {
@@ -138,7 +164,7 @@ func (j *reader) properties() error {
 			}
 		case "coordinateProperties":
 			if kind == '{' {
-				return true, j.members(new([]byte), stream)
+				return true, j.members(&f.props, stream)
 			}
 		}
 		return false, nil
@@ -182,12 +208,18 @@ func (j *reader) finishFeature(cut bool) error {
 		return nil
 	}
 	j.setFormat("geojson")
+	if f.times.count == 0 && f.fourths.count == count && kind != "Point" {
+		f.times, f.fourths = f.fourths, f.times
+	}
 	switch {
 	case kind == "Point" && count == 1 && f.times.count != 1 && !cut:
 		return j.pointFeature()
 	case isEvent(f.props) && f.times.count == 0, kind == "" && count == 0:
+		if len(f.props) > 0 { // our export of nothing has no other properties
+			j.Ignore("events and features without a place")
+		}
 		return nil
-	case kind != "Point" && kind != "MultiPoint" && kind != "LineString" && kind != "MultiLineString" && !cut:
+	case !slices.Contains(trackKinds, kind) && !cut:
 		j.Skip(fmt.Errorf("a geometry of type %s is not a track", scalar.Excerpt(f.kind)))
 		return nil
 	case cut && f.lastTimeIsNumber: // which may have lost digits
@@ -201,17 +233,62 @@ func (j *reader) finishFeature(cut bool) error {
 		j.Skip(fmt.Errorf("the line has %d points but %d times", count, f.times.count))
 		return nil
 	}
+	j.BeginTrack()
+	j.NameTrack(rawjson.Unquote(rawjson.Lookup(f.props, "name")))
+	columns := parallelArrays(f.props, f.lats.count)
 	for range count {
 		p, err := f.popPlace()
 		p.Time = f.times.pop()
 		if p.Time == unreadable && f.timeErr != nil {
 			err = f.timeErr
 		}
+		if len(columns) > 0 {
+			err = cmp.Or(j.takeReadings(&p, columns), err)
+		}
 		if err := j.Add(&p, err); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// parallelArray is a property with a value for each point of a line.
+type parallelArray struct {
+	name   []byte
+	values rawjson.Items
+}
+
+func parallelArrays(props []byte, points int) (arrays []parallelArray) {
+	it := rawjson.ItemsOf(props, '{')
+	for key, value := it.Member(); key != nil; key, value = it.Member() {
+		if value[0] != '[' {
+			continue
+		}
+		// A line of several parts has an array for each.
+		flat := rawjson.ItemsOf([]byte("["+withoutBrackets.Replace(string(value))), '[')
+		count := 0
+		for rest := flat; rest.Element() != nil; {
+			count++
+		}
+		if count == points {
+			arrays = append(arrays, parallelArray{rawjson.Unquote(key), flat})
+		}
+	}
+	return arrays
+}
+
+var withoutBrackets = strings.NewReplacer("[", " ", "]", " ")
+
+// takeReadings gives p the next value of each array.
+func (j *reader) takeReadings(p *track.Position, arrays []parallelArray) error {
+	ps := pointkeys.Point{Position: *p}
+	for i := range arrays {
+		ps.Set(arrays[i].name, rawjson.Unquote(arrays[i].values.Element()))
+	}
+	j.explainReadings(&ps)
+	err := ps.FinishReadings()
+	*p = ps.Position
+	return err
 }
 
 func (f *feature) popPlace() (track.Position, error) {
@@ -234,12 +311,17 @@ func (j *reader) pointFeature() error {
 	case err != nil:
 	case setAll(&ps, f.props) == entryRecord:
 		ps.Position = track.Position{}
+		j.FromDevice(ps.Device, nil)
 		err = native.ParseRecord(&ps.Position, f.props, false)
 	case isEvent(f.props):
+		j.Ignore("events")
 		return nil
 	case rawjson.Lookup(f.props, "google_maps_url") != nil:
 		err = errors.New("it is a saved place, not a recorded position")
 	default:
+		if ps.When == nil && f.fourths.count == 1 {
+			ps.When = strconv.AppendInt(nil, f.fourths.pop(), 10)
+		}
 		err = j.finish(&ps)
 	}
 	if !ps.Position.Altitude.Known() {

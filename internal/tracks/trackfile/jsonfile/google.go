@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
+	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/pointkeys"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/rawjson"
@@ -14,6 +15,8 @@ import (
 )
 
 const googleTimeline = "google-timeline"
+
+const errNoEnds trackfile.ExpectedSkip = "the visit or activity has no place"
 
 // segment reads one entry of Takeout's monthly history or of a phone's export.
 // Entries with no place, such as Wi-Fi scans, are ignored.
@@ -44,9 +47,9 @@ func (j *reader) segment(raw []byte) error {
 		case "timelinePath":
 			j.path(value, start)
 		case "position":
-			j.addGooglePoint(value, nil)
+			j.addRawFix(value)
 		case "rawSignal":
-			j.addGooglePoint(rawjson.Lookup(value, "signal", "position"), nil)
+			j.addRawFix(rawjson.Lookup(value, "signal", "position"))
 		}
 	}
 	return j.Stop
@@ -93,6 +96,9 @@ func activityEnds(segment []byte) (from, to []byte) {
 func (j *reader) inference(stated track.Stated, from, start, to, end, segment []byte) {
 	first, hasFirst, firstErr := j.googlePoint(from, start)
 	last, hasLast, lastErr := j.googlePoint(to, end)
+	if !hasFirst && !hasLast {
+		j.Skip(errNoEnds)
+	}
 	if hasFirst && hasLast && firstErr == nil && lastErr == nil {
 		stated.Seconds = int32(min((last.Time-first.Time+999)/1000, math.MaxInt32))
 	}
@@ -143,7 +149,10 @@ func (j *reader) addGooglePoint(place, start []byte) {
 		start = nil
 	}
 	if p, found, err := j.googlePoint(place, start); found && j.Stop == nil {
-		_ = j.Add(&p, err)
+		held := err == nil && j.paths.hold(p)
+		if !held {
+			_ = j.Add(&p, err)
+		}
 	}
 }
 

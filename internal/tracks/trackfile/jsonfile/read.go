@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -28,6 +29,8 @@ type reader struct {
 	d        *rawjson.Decoder
 	feature  feature
 	when     func([]byte) (int64, error)
+	paths    heldPaths
+	dialect  dialect
 	heldEnd  track.Position // see inference
 	sawOther bool           // something was not a position of any kind
 }
@@ -44,8 +47,10 @@ func IsJSON(head []byte) bool {
 
 // Read reads JSON of any shape that holds positions.
 func Read(s *trackfile.Sink, r *bufio.Reader) error {
-	j := &reader{Sink: s, d: rawjson.NewDecoder(&untilFiller{r: r}, rawjson.Tolerant...), when: s.ParseTime}
+	j := &reader{Sink: s, d: rawjson.NewDecoder(&withoutNonFinite{r: &untilFiller{r: r}}, rawjson.Tolerant...), when: s.ParseTime}
 	s.Line = j.d.Line
+	j.dialect = dialectOfName(s.Name)
+	places := len(j.Places())
 	var err error
 	for err == nil { // several values in a row are JSON Lines
 		switch j.d.PeekKind() {
@@ -61,6 +66,7 @@ func Read(s *trackfile.Sink, r *bufio.Reader) error {
 		}
 	}
 	j.releaseEnd()
+	j.releasePaths()
 	if s.Stop != nil {
 		return s.Stop
 	}
@@ -69,7 +75,7 @@ func Read(s *trackfile.Sink, r *bufio.Reader) error {
 	} else if err != io.EOF {
 		return j.d.Explain(err)
 	}
-	if s.Format == "" && j.sawOther {
+	if s.Format == "" && j.sawOther && len(j.Places()) == places {
 		return trackfile.NotTrack("JSON with no positions in it")
 	}
 	j.setFormat("json")
@@ -162,10 +168,17 @@ func (j *reader) object(top bool) error {
 		case string(name) == "properties" && kind == '{':
 			return true, j.properties()
 		case kind == '[' && top:
+			if string(rawjson.Lookup(f.others, "dataType")) == `"rawGps"` {
+				j.dialect = geoPulse
+			}
 			if read := j.list(string(name)); read != nil {
 				listed = true
 				return true, j.each(read)
 			}
+		case kind == '{' && top && slices.Contains(wrapperKeys, string(name)):
+			listed = true
+			j.sawOther = true
+			return true, j.object(true)
 		}
 		return false, nil
 	})
@@ -184,6 +197,9 @@ func (j *reader) object(top bool) error {
 	return err
 }
 
+// wrapperKeys are where an API's answer keeps the document itself.
+var wrapperKeys = []string{"data", "result", "response"}
+
 // list returns the reader of the entries of a document's array, or nil.
 func (j *reader) list(name string) func() error {
 	switch name {
@@ -197,20 +213,25 @@ func (j *reader) list(name string) func() error {
 		}
 	case "timelineObjects", "semanticSegments", "rawSignals", "timelineEdits":
 		j.setFormat(googleTimeline)
+		j.paths.holding = j.paths.holding || name == "semanticSegments"
 		return func() error {
 			raw, err := j.d.Value()
 			if err != nil {
 				return err
 			}
+			j.Ignore("entries of Google's that have no place")
 			return j.segment(raw)
 		}
-	case "locations", "data", "points", "positions":
+	case "locations", "data", "points", "positions", "records", "results", "items", "trackpoints", "fixes":
 		return j.entryValue
 	}
-	return nil
+	return j.exportList(name)
 }
 
 func (j *reader) entryValue() error {
+	if j.d.PeekKind() == '[' { // Home Assistant has a list for each device
+		return j.each(j.entryValue)
+	}
 	raw, err := j.d.Value()
 	if err != nil {
 		return err
@@ -220,8 +241,16 @@ func (j *reader) entryValue() error {
 
 // entry reads one object that is held in memory.
 func (j *reader) entry(raw []byte) error {
+	if j.dialect == placeList && j.place(raw) {
+		return nil
+	}
 	var ps pointkeys.Point
-	switch kind := setAll(&ps, raw); {
+	kind := setAll(&ps, raw)
+	if kind == entryPlain && !ps.E7 && bytes.IndexByte(raw[1:], '{') >= 0 {
+		ps = pointkeys.Point{}
+		setNested(&ps, raw, 2)
+	}
+	switch {
 	case kind == entryFeature:
 		return j.bufferedFeature(raw)
 	case kind == entrySegment:
@@ -231,12 +260,14 @@ func (j *reader) entry(raw []byte) error {
 		p, err := ParseOwnTracks(raw, 0)
 		j.setFormat("owntracks")
 		if err == errNotLocation {
+			j.Ignore(otherMessages)
 			return nil
 		}
 		return j.Add(&p, err)
 	case kind == entryRecord:
 		var p track.Position
 		j.setFormat("json")
+		j.FromDevice(ps.Device, nil)
 		return j.Add(&p, native.ParseRecord(&p, raw, false))
 	case ps.Lat == nil && ps.Lon == nil:
 		j.sawOther = true
@@ -250,16 +281,28 @@ func (j *reader) entry(raw []byte) error {
 	return j.Add(&ps.Position, j.finish(&ps))
 }
 
-// finish completes a point. Only a known app's speed is sure to be in m/s.
+// finish completes a point.
 func (j *reader) finish(ps *pointkeys.Point) error {
-	if (j.Format == "json" || j.Format == "geojson") && ps.Speed != nil && ps.SpeedUnit == nil && ps.Position.Speed.Known() {
+	j.FromDevice(ps.Device, ps.DeviceLabel)
+	j.explainReadings(ps)
+	return ps.Finish(j.when)
+}
+
+// explainReadings gives a speed its unit, and notice of what is uncertain. Only a known app's speed is sure to be in m/s.
+func (j *reader) explainReadings(ps *pointkeys.Point) {
+	if ps.BadKey != "" {
+		j.NoteBadValue(ps.BadKey, ps.BadValue)
+	}
+	if unit := j.dialect.speedUnit(); unit != nil {
+		ps.SpeedUnit = unit
+	}
+	if (j.Format == "json" || j.Format == "geojson") && !ps.IsTraccar() && ps.Speed != nil && ps.SpeedUnit == nil && ps.Position.Speed.Known() {
 		if j.Options.SpeedUnit != "" {
 			ps.SpeedUnit = []byte(j.Options.SpeedUnit)
 		} else {
 			j.Notice("speed_unit", "The speed names no unit and was read as m/s. If it is in another, set the speed unit.")
 		}
 	}
-	return ps.Finish(j.when)
 }
 
 // bufferedFeature gives a feature that is in memory to the streaming reader.

@@ -41,6 +41,16 @@ func IsPointsHeader(line []byte) bool {
 	return bytes.HasPrefix(line, []byte(pointsHeaderStart)) && pointsHeaders[string(line)] > 0
 }
 
+// deviceMark starts a line that gives the ID of the device of the rows that
+// follow. Without an ID they are the import's own.
+const deviceMark = "#device,"
+
+// MarkDevice makes the next rows of a points Writer those of another device.
+func MarkDevice(w trackfile.Writer, id string) {
+	s := w.(*trackfile.Stream)
+	s.Buf = append(s.Buf, deviceMark+id+"\n"...)
+}
+
 const hexDigits = "0123456789ABCDEF"
 
 // NewPointsWriter returns the Writer of the points format, which always has every field.
@@ -102,6 +112,8 @@ func ReadPoints(s *trackfile.Sink, l *trackfile.Lines) error {
 		}
 		if !l.Terminated {
 			s.SkipTornRow()
+		} else if id, marked := bytes.CutPrefix(row, []byte(deviceMark)); marked {
+			s.FromSeparated(id)
 		} else if err := s.Add(&p, parsePointsRow(&p, row, readings)); err != nil {
 			return err
 		}

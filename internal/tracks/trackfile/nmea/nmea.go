@@ -13,18 +13,19 @@ import (
 )
 
 var (
-	errNoDate     = errors.New("the fix has no date: no RMC or ZDA sentence came before it")
+	errNoDate     = errors.New("the fix has no date: no RMC or ZDA sentence is near it. If the log has none at all, set the date")
 	errChecksum   = errors.New("the sentence's checksum is wrong")
 	errUnfinished = errors.New("the sentence ends before its checksum")
 )
 
-// Decoder joins the RMC, GGA and GLL sentences of each instant into a position.
+// Decoder joins the RMC, GGA, GNS and GLL sentences of each instant into a position.
 // The zero value is ready.
 type Decoder struct {
 	epoch    epoch
 	dated    int64 // the last instant whose date is known, or 0
 	dates    bool  // this receiver sends RMC
 	checksum bool  // this receiver sends checksums
+	firstDay int64 // of a log without dates, if the user gave it
 	cells    [][]byte
 }
 
@@ -80,11 +81,29 @@ func (n *Decoder) line(line []byte) (p track.Position, ok bool, err error) {
 	if day != 0 && !next.void {
 		n.dated, n.dates = day+next.clock, true
 	}
+	if received := tagBlockTime(line); day == 0 && received != 0 {
+		n.dated = received
+	}
 	n.epoch.join(next)
 	if n.epoch.rmc && n.epoch.gga {
 		return n.takePosition()
 	}
 	return p, ok, err
+}
+
+// tagBlockTime returns the time in a tag block such as \s:gps,c:1749981600*55\, or 0.
+func tagBlockTime(line []byte) int64 {
+	if len(line) == 0 || line[0] != '\\' {
+		return 0
+	}
+	tags, _, _ := bytes.Cut(line[1:], []byte("*"))
+	for tag := range bytes.SplitSeq(tags, []byte(",")) {
+		if number, found := bytes.CutPrefix(tag, []byte("c:")); found {
+			ms, _ := scalar.ParseEpoch(number)
+			return ms
+		}
+	}
+	return 0
 }
 
 func (e *epoch) join(next epoch) {
@@ -104,7 +123,8 @@ func (e *epoch) join(next epoch) {
 	e.void = e.void || next.void
 }
 
-// takePosition returns the current instant's position, once.
+// takePosition returns the current instant's position, once. With errNoDate, its
+// Time is the time of day.
 func (n *Decoder) takePosition() (track.Position, bool, error) {
 	e := &n.epoch
 	if !e.open || e.taken {
@@ -115,8 +135,13 @@ func (n *Decoder) takePosition() (track.Position, bool, error) {
 	if e.void || !e.placed || p.Lat == 0 && p.Lon == 0 {
 		return track.Position{}, false, trackfile.ErrNoFix
 	}
+	p.Time = e.clock
+	undated := p
+	if n.dated == 0 && n.firstDay != 0 {
+		n.dated = n.firstDay + e.clock
+	}
 	if n.dated == 0 {
-		return track.Position{}, false, errNoDate
+		return undated, false, errNoDate
 	}
 	// The day is the one that puts the fix nearest to the last known instant.
 	p.Time = n.dated - n.dated%scalar.MillisPerDay + e.clock
@@ -127,7 +152,7 @@ func (n *Decoder) takePosition() (track.Position, bool, error) {
 	}
 	// After a pause, a fix that lost its RMC could be from any day.
 	if n.dates && max(p.Time-n.dated, n.dated-p.Time) > scalar.MillisPerMinute {
-		return track.Position{}, false, errNoDate
+		return undated, false, errNoDate
 	}
 	n.dated = p.Time
 	err := p.Validate()
@@ -138,7 +163,7 @@ func (n *Decoder) takePosition() (track.Position, bool, error) {
 var minCells = [...]struct {
 	kind  string
 	least int
-}{{"RMC", 10}, {"GGA", 11}, {"GLL", 7}, {"ZDA", 5}}
+}{{"RMC", 10}, {"GGA", 11}, {"GNS", 10}, {"GLL", 7}, {"ZDA", 5}}
 
 // split checks a sentence and returns its cells, or none if it is not one that
 // is read. Text around it, such as a log's own time stamp, is ignored.
@@ -213,11 +238,15 @@ func parseSentence(kind string, c [][]byte) (e epoch, day int64, err error) {
 		if day == 0 && len(c[9]) > 0 && !e.void {
 			return e, 0, fmt.Errorf("the date %s is not ddmmyy", scalar.Excerpt(c[9]))
 		}
-	case "GGA":
+	case "GGA", "GNS":
 		e.gga = true
-		e.void = scalar.Atoi(c[6]) == 0
 		place = c[2:]
-		p.FixQuality, _ = scalar.ParseMeasure(c[6], 1)
+		if kind == "GGA" {
+			e.void = scalar.Atoi(c[6]) == 0
+			p.FixQuality, _ = scalar.ParseMeasure(c[6], 1)
+		} else {
+			e.void = len(bytes.Trim(c[6], "N")) == 0 // a letter for each constellation
+		}
 		p.Satellites, _ = scalar.ParseMeasure(c[7], 1)
 		p.HDOP, _ = scalar.ParseMeasure(c[8], 1)
 		p.Altitude, _ = scalar.ParseMeasure(c[9], 1)
@@ -248,32 +277,4 @@ func parseDegrees(value, side []byte, plus, minus string) (int64, bool) {
 func IsSentence(line []byte) bool {
 	_, cells, _ := new(Decoder).split(line)
 	return cells != nil
-}
-
-// Read reads a log of sentences.
-func Read(s *trackfile.Sink, l *trackfile.Lines) error {
-	s.Format = "nmea"
-	var n Decoder
-	take := func(p track.Position, ok bool, err error) error {
-		if !ok && err == nil {
-			return nil
-		}
-		return s.Add(&p, err)
-	}
-	for line, ok := l.Next(); ok; line, ok = l.Next() {
-		line = trackfile.TrimFiller(line)
-		if !l.Terminated {
-			if _, _, err := n.split(line); err != nil {
-				s.SkipTornRow()
-				break
-			}
-		}
-		if err := take(n.line(line)); err != nil {
-			return err
-		}
-	}
-	if l.Err != nil {
-		return l.Err
-	}
-	return take(n.takePosition())
 }

@@ -10,6 +10,8 @@ import (
 type Date struct {
 	Parts [3]int
 	Order string // one of DateOrders, or "" if the spelling leaves it open
+	// LongYear says that the year has four digits, so that 0001 is not 2001.
+	LongYear bool
 }
 
 // Resolve returns the day's start, using order if the spelling has none.
@@ -32,7 +34,10 @@ func (d Date) Resolve(order string) (int64, bool) {
 		day = d.Parts[1]
 		year = d.Parts[2]
 	}
-	return DayStart(FullYear(year), month, day)
+	if !d.LongYear {
+		year = FullYear(year)
+	}
+	return DayStart(year, month, day)
 }
 
 // FullYear places a two-digit year in 1980 to 2079.
@@ -76,7 +81,7 @@ func ScanDate(b []byte) (d Date, rest []byte, ok bool) {
 		b = bytes.TrimLeft(b[n:], ",. ")
 	}
 	if n := CountDigits(b); n == 8 || n == 14 {
-		d = Date{[3]int{Atoi(b[:4]), Atoi(b[4:6]), Atoi(b[6:8])}, "ymd"}
+		d = Date{[3]int{Atoi(b[:4]), Atoi(b[4:6]), Atoi(b[6:8])}, "ymd", true}
 		return d, bytes.TrimLeft(b[8:], "Tt_- "), true
 	}
 	for i := range d.Parts {
@@ -98,6 +103,7 @@ func ScanDate(b []byte) (d Date, rest []byte, ok bool) {
 			}
 		case n <= 2 || n == 4 && i != 1:
 			d.Parts[i] = Atoi(b[:n])
+			d.LongYear = d.LongYear || n == 4
 			if n == 4 && i == 0 {
 				d.Order = "ymd"
 			}
@@ -134,6 +140,23 @@ type Clock struct {
 	Offset    int // seconds east of UTC
 	Zoned     bool
 	NoSeconds bool
+	ZoneName  string // an abbreviation such as CEST, which alone fixes no offset
+}
+
+// ScanNamedClock is ScanClock, and also takes a zone's abbreviation at the end.
+func ScanNamedClock(b []byte) (c Clock, ok bool) {
+	c, ok = ScanClock(b)
+	if ok {
+		return c, true
+	}
+	clock := bytes.TrimRight(b, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+	name := b[len(clock):]
+	if len(name) < 3 || len(name) > 5 {
+		return c, false
+	}
+	c, ok = ScanClock(bytes.TrimSpace(clock))
+	c.ZoneName = string(name)
+	return c, ok && !c.Zoned
 }
 
 // ScanClock reads all of b as 14:23[:07[.5]] or 142307[.5], then an optional

@@ -20,6 +20,23 @@ func SplitPair(b []byte) (lat, lon []byte) {
 	return bytes.TrimRight(lat, trimmed), bytes.TrimRight(lon, trimmed)
 }
 
+// SplitWKT splits "POINT (8.5 47.25)" or "SRID=4326;POINT Z (8.5 47.25 410)", which have the longitude first.
+func SplitWKT(b []byte) (lat, lon, altitude []byte, ok bool) {
+	kind, inside, _ := bytes.Cut(bytes.TrimPrefix(b, []byte("SRID=4326;")), []byte("("))
+	inside, closed := bytes.CutSuffix(inside, []byte(")"))
+	if !closed || len(kind) < len("POINT") || !bytes.EqualFold(kind[:len("POINT")], []byte("POINT")) {
+		return nil, nil, nil, false
+	}
+	numbers := bytes.Fields(inside)
+	if len(numbers) < 2 {
+		return nil, nil, nil, false
+	}
+	if len(numbers) > 2 && (bytes.ContainsAny(kind, "Zz") || !bytes.ContainsAny(kind, "Mm")) {
+		altitude = numbers[2]
+	}
+	return numbers[1], numbers[0], altitude, true
+}
+
 // FromDegreesMinutes converts dddmm.mmmm × 1e7 to degrees × 1e7.
 func FromDegreesMinutes(n int64) (int64, bool) {
 	if n < 0 {

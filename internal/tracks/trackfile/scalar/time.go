@@ -13,7 +13,8 @@ const (
 	MillisPerDay    = 24 * millisPerHour
 )
 
-var errNoTime = errors.New("the time is missing")
+// ErrNoTime is the error for an empty time.
+var ErrNoTime = errors.New("the time is missing")
 
 // ParseTime reads epoch seconds or milliseconds, ISO 8601, or
 // "yyyy-MM-dd HH:mm:ss", and returns Unix milliseconds. With no zone it is UTC.
@@ -29,7 +30,7 @@ func ParseInstant(b []byte) (ms int64, zoned bool, err error) {
 	}
 	b = bytes.TrimSpace(b)
 	if len(b) == 0 {
-		return 0, false, errNoTime
+		return 0, false, ErrNoTime
 	}
 	if ms, ok := ParseEpoch(b); ok {
 		return ms, true, nil
@@ -49,6 +50,14 @@ func ParseInstant(b []byte) (ms int64, zoned bool, err error) {
 		}
 	}
 	return 0, false, NotTime(b)
+}
+
+// ParseNamedInstant reads a wall-clock time that ends in a zone's abbreviation.
+func ParseNamedInstant(b []byte) (wall int64, zoneName string, ok bool) {
+	d, rest, dateOK := ScanDate(YearBeforeClock(bytes.TrimSpace(b)))
+	c, clockOK := ScanNamedClock(rest)
+	day, exists := d.Resolve("")
+	return day + c.Millis, c.ZoneName, dateOK && clockOK && exists && c.ZoneName != ""
 }
 
 // NotTime returns the error for a time that cannot be read.

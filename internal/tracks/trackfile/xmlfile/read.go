@@ -125,6 +125,7 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 	closed := x.End
 	var around context
 	hasPlace := false
+	unnamed := false // the track has had neither a name nor a point
 	isLeaf := false
 	afterHole := false
 	for {
@@ -132,6 +133,15 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 			break
 		} else if err != nil {
 			return err
+		}
+		if x.Start && x.Is("trk") {
+			s.BeginTrack()
+			unnamed = true
+		} else if unnamed && (pt.open || isLeaf && x.End && x.Is("name")) {
+			unnamed = false
+			if !pt.open {
+				s.NameTrack(x.Text)
+			}
 		}
 		if x.HoleBefore || x.HoleWithin {
 			// What follows may be the rest of another point.
@@ -154,6 +164,9 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 				pt.open = false
 				pt.err = pt.finish(s, around.mode)
 				hasPlace = hasPlace || pt.hasPlace()
+				if pt.BadKey != "" {
+					s.NoteBadValue(pt.BadKey, pt.BadValue)
+				}
 				if err := s.Add(&pt.Position, pt.err); err != nil {
 					return err
 				}
