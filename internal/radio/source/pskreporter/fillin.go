@@ -1,8 +1,10 @@
 package pskreporter
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"net/url"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/wavetrail/wavetrail/internal/platform/wait"
 	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
+	"github.com/wavetrail/wavetrail/internal/radio/spotfile"
 )
 
 // MaxAnswer bounds an answer of the query service in bytes.
@@ -28,6 +31,7 @@ var queryBackoff = outbound.Backoff{First: queryEvery, Longest: 2 * time.Hour}
 // day is the outcome of one query.
 type day struct {
 	reports []spot.Spot
+	damage  []error // of the reports that cannot be read
 	failure string
 }
 
@@ -39,12 +43,12 @@ func fillIn(ctx context.Context, spec source.Spec, given source.Session, days ch
 	}
 	for _, form := range forms(spec, "/P", "/M") {
 		for failures := 0; ; failures++ {
-			reports, err := fetchDay(ctx, form, spec.URL, given)
+			fetched, err := fetchDay(ctx, form, spec.URL, given)
 			if ctx.Err() != nil {
 				return
 			}
 			if err == nil {
-				send(ctx, days, day{reports: reports})
+				send(ctx, days, fetched)
 				break
 			}
 			pause := source.NoSoonerThan(queryBackoff.Pause(failures), err).Pause
@@ -54,13 +58,13 @@ func fillIn(ctx context.Context, spec source.Spec, given source.Session, days ch
 	}
 }
 
-func fetchDay(ctx context.Context, form, service string, given source.Session) ([]spot.Spot, error) {
+func fetchDay(ctx context.Context, form, service string, given source.Session) (day, error) {
 	address, err := url.Parse(service)
 	if err != nil {
-		return nil, err
+		return day{}, err
 	}
 	if err := awaitTurn(ctx, given.Store, address.Host); err != nil {
-		return nil, err
+		return day{}, err
 	}
 	query := address.Query() // it may hold an appcontact
 	query.Set("senderCallsign", form)
@@ -69,9 +73,27 @@ func fetchDay(ctx context.Context, form, service string, given source.Session) (
 	address.RawQuery = query.Encode()
 	answer, err := outbound.Download(ctx, given.Allow, address.String(), outbound.Limits{Timeout: queryTimeout, MaxBytes: MaxAnswer})
 	if err != nil {
-		return nil, err
+		return day{}, err
 	}
 	return parseAnswer(answer)
+}
+
+// parseAnswer reads as an import does, so that a report is the same whichever way it came.
+func parseAnswer(answer []byte) (d day, err error) {
+	sink := spotfile.Sink{
+		Yield: func(s spot.Spot) error {
+			s.Past = true
+			d.reports = append(d.reports, s)
+			return nil
+		},
+		Skip: func(line int, err error) {
+			d.damage = append(d.damage, fmt.Errorf("line %d of an answer: %w", line, err))
+		},
+	}
+	err = spotfile.Read(bytes.NewReader(answer), sink, func(io.Reader, func(spot.Spot) error, func(int, error)) error {
+		return fmt.Errorf("the answer is not a list of reports: %.80q", answer)
+	})
+	return d, err
 }
 
 func awaitTurn(ctx context.Context, store source.Store, service string) error {

@@ -65,7 +65,7 @@ func (Source) Connect(ctx context.Context, spec source.Spec, given source.Sessio
 		work.Go(func() { fillIn(ctx, spec, given, days) })
 	}
 	receive := func(size int, heard spot.Spot, err error) {
-		if err == nil && !spec.Follows(heard.DXCall) {
+		if err == nil && (heard.Source != spot.PSKReporter || !spec.Follows(heard.DXCall)) {
 			err = spot.ErrNotSpot
 		}
 		given.Received(size, heard, err)
@@ -80,8 +80,10 @@ func (Source) Connect(ctx context.Context, spec source.Spec, given source.Sessio
 		case d := <-days:
 			given.Warn(d.failure)
 			for _, heard := range d.reports {
-				heard.Past = true
 				receive(0, heard, nil)
+			}
+			for _, err := range d.damage {
+				receive(0, spot.Spot{}, err)
 			}
 		}
 	}

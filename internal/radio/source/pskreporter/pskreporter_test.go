@@ -51,7 +51,8 @@ func TestFillIn(t *testing.T) {
 		<receptionReport receiverCallsign="G4ZZQ" senderCallsign="W1ZZQ" flowStartSeconds="1773480975"/>
 		<receptionReport receiverCallsign="G4ZZQ" senderCallsign="K1ZZQ" frequency="7074500" flowStartSeconds="1773480975" mode="FT8" sNR="-4"/>
 		</receptionReports>`: `past {"spotter":"G4ZZQ","frequency_khz":7074.5,"dx_call":"K1ZZQ","mode":"FT8","snr_db":-4`,
-		`<html>Too many queries</html>`: "warning: cannot fill in the last day of K1ZZQ",
+		`<html>Too many queries</html>`: `warning: cannot fill in the last day of K1ZZQ: the answer is not a list of reports: "<html>Too many`,
+		`<receptionReports><receptionReport senderCallsign="K1ZZQ"/></receptionReports>`: "damaged: line 1 of an answer",
 	} {
 		site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if want := "appcontact=me%40example.org&flowStartSeconds=-86400&rronly=1&senderCallsign=K1ZZQ"; r.URL.RawQuery != want {
