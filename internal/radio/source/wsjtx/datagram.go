@@ -25,13 +25,14 @@ const (
 	contactType  = 5
 	closeType    = 6
 	locationType = 11
+	logType      = 12
 )
 
 // datagram is one message of a running WSJT-X.
 type datagram struct {
 	schema uint32
 	id     string // tells apart several copies of the program
-	body   any    // a status, decode, contact or closing; nil for the other types
+	body   any    // a status, decode, contact, logEntry or closing; nil for the other types
 }
 
 // status is sent whenever a setting or the radio changes.
@@ -62,6 +63,9 @@ type contact struct {
 	dxCall, dxGrid string
 }
 
+// logEntry is a contact as an ADIF file. It follows the contact, and some programs send it alone.
+type logEntry string
+
 // closing is sent when the program ends.
 type closing struct{}
 
@@ -81,6 +85,8 @@ func parseDatagram(data []byte) (datagram, error) {
 		d.body = r.decode()
 	case contactType:
 		d.body = r.contact()
+	case logType:
+		d.body = logEntry(r.text())
 	case closeType:
 		d.body = closing{}
 	}

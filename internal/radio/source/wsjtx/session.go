@@ -27,8 +27,9 @@ const (
 type session struct {
 	source.Spec
 	source.Session
-	conn     *net.UDPConn
-	programs map[string]*program // by id
+	conn       *net.UDPConn
+	programs   map[string]*program // by id
+	lastLogged spot.Spot
 }
 
 // program is what is known of a running WSJT-X.
@@ -58,7 +59,9 @@ func (s *session) datagram(ctx context.Context, data []byte, from netip.AddrPort
 		delete(s.programs, d.id)
 		return spot.Spot{}, spot.ErrNotSpot
 	case contact:
-		return s.logged(body)
+		return s.logged(body.spot())
+	case logEntry:
+		return s.logged(body.spot(p.myCall))
 	case decode:
 		if s.Follows(p.myCall) {
 			return p.decoded(body, now)
@@ -110,16 +113,16 @@ func (s *session) setGrid(ctx context.Context, p *program, d datagram, to netip.
 	return warning
 }
 
-func (s *session) logged(c contact) (spot.Spot, error) {
-	if !s.Follows(c.myCall) {
+// logged passes on a contact of a followed call, once.
+func (s *session) logged(c spot.Spot, err error) (spot.Spot, error) {
+	if err != nil {
+		return c, err
+	}
+	if !s.Follows(c.DXCall) || c.Spotter == s.lastLogged.Spotter && c.At.Equal(s.lastLogged.At) {
 		return spot.Spot{}, spot.ErrNotSpot
 	}
-	heard, err := source.Report{
-		Source: spot.WSJTX, Sender: c.myCall, SenderGrid: c.myGrid, Receiver: c.dxCall, ReceiverGrid: c.dxGrid,
-		KHz: float64(c.hz) / 1000, Mode: c.mode, SNR: snrIn(c.reportReceived), At: c.start,
-	}.Spot()
-	heard.Type = spot.Contact
-	return heard, err
+	s.lastLogged = c
+	return c, nil
 }
 
 // decoded returns a station's report of the program's own signal.

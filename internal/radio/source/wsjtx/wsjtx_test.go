@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -42,6 +44,10 @@ func contactOf(myCall string) []byte {
 		march14, uint32(39_600_000), byte(2), int32(3600), "", myCall, "FN42et")
 }
 
+func entryOf(call string) []byte {
+	return encode(logType, "\n<adif_ver:5>3.1.0\n<EOH>\n<call:6>"+call+" <mode:4>MFSK <submode:3>FT4 <qso_date:8>20260314 <time_on:6>100000 <station_callsign:5>K1ZZQ <EOR>")
+}
+
 func start(t *testing.T, r *sourcetest.Recorder, setGrid bool) net.Conn {
 	address := fmt.Sprint("127.0.0.1:", testbed.FreePort(t))
 	r.Start(t, Source{}, source.Spec{Listen: address, SetGrid: setGrid, Calls: []string{"K1ZZQ"}})
@@ -75,6 +81,9 @@ func TestSession(t *testing.T) {
 	conn.Write(contactOf("K1ZZQ"))
 	r.Expect(`{"spotter":"DL1ZZQ","frequency_khz":7075.95,"dx_call":"K1ZZQ","mode":"FT4","snr_db":-7,"spot_type":"CONTACT"`,
 		`"at":"2026-03-14T10:00:00Z"`, `"grid":"FN42ET","spotter_grid":"JO62"`)
+	conn.Write(entryOf("DL1ZZQ")) // the same contact
+	conn.Write(entryOf("DL2ZZQ"))
+	r.Expect(`{"spotter":"DL2ZZQ","dx_call":"K1ZZQ","mode":"FT4","spot_type":"CONTACT"`, `"source":"wsjtx"`)
 
 	conn.Write(contactOf("K1ZZQ")[:60])
 	r.Expect("damaged: a datagram of type 5: it is cut short")
@@ -97,6 +106,26 @@ func TestSetsTheGrid(t *testing.T) {
 	n, err := conn.Read(reply)
 	if want := encode(locationType, "FN43ab"); !bytes.Equal(reply[:n], want) {
 		t.Errorf("the reply is %q, %v; want %q", reply[:n], err, want)
+	}
+}
+
+func TestWarnsWhileTheGridIsNotTaken(t *testing.T) {
+	conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	tracks := new(sourcetest.Recorder)
+	tracks.Square.Store("FN43ab")
+	s := session{Spec: source.Spec{Calls: []string{"K1ZZQ"}, SetGrid: true}, conn: conn, programs: map[string]*program{}}
+	s.Tracks = tracks
+	var warned []bool
+	s.Warn = func(reason string) { warned = append(warned, strings.Contains(reason, "tick AutoGrid")) }
+	for i, grid := range []string{"FN42", "FN42", "FN43AB"} {
+		s.datagram(t.Context(), statusOf("K1ZZQ", grid), conn.LocalAddr().(*net.UDPAddr).AddrPort(), time.Now().Add(time.Duration(i)*gridEvery))
+	}
+	if want := []bool{false, true, false}; !slices.Equal(warned, want) {
+		t.Errorf("the warnings were %v, want %v", warned, want)
 	}
 }
 
@@ -143,7 +172,7 @@ func TestListenAddress(t *testing.T) {
 
 func FuzzDatagram(f *testing.F) {
 	f.Add(statusOf("K1ZZQ", "FN42"), decodeOf("K1ZZQ DL1ZZQ R-12", time.Hour, true, false))
-	f.Add(encode(closeType), contactOf("K1ZZQ"))
+	f.Add(entryOf("DL1ZZQ"), contactOf("K1ZZQ"))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		s := session{Spec: source.Spec{Calls: []string{"K1ZZQ"}}, programs: map[string]*program{}}
 		s.Warn = func(string) {}
