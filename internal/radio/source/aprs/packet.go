@@ -63,11 +63,14 @@ func (p packet) firstReceiver() string {
 	receiver := p.path[q+1]
 	if slices.ContainsFunc(hops, func(hop string) bool { return strings.HasSuffix(hop, "*") }) {
 		receiver = strings.TrimSuffix(hops[0], "*")
+		if alias.MatchString(receiver) {
+			return ""
+		}
 	} else if slices.ContainsFunc(hops, spentAlias.MatchString) {
 		return ""
 	}
 	receiver = strings.ToUpper(receiver)
-	if receiver == p.source || alias.MatchString(receiver) || !stationName.MatchString(receiver) {
+	if receiver == p.source || !stationName.MatchString(receiver) {
 		return ""
 	}
 	return receiver

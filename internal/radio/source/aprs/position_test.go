@@ -99,6 +99,7 @@ func TestFirstReceiver(t *testing.T) {
 		"N1ZZQ-3,WIDE1*,WIDE2-1,qAR,W1ZZQ": "N1ZZQ-3",
 		"SUMMIT*,WIDE2-1,qAO,W1ZZQ":        "SUMMIT",
 		"N1ZZQ-3,qAR,W1ZZQ":                "W1ZZQ",
+		"WIDE2-2,qAR,LAKE1":                "LAKE1",
 		"WIDE1*,WIDE2-1,qAR,W1ZZQ":         "",
 		"WIDE1-1,N1ZZQ-3,WIDE2*,qAR,W1ZZQ": "",
 		"WIDE1,WIDE2-1,qAR,W1ZZQ":          "",
