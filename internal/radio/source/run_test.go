@@ -3,6 +3,7 @@ package source
 import (
 	"context"
 	"io"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -47,6 +48,32 @@ func TestBackoffGrowsUntilASteadySession(t *testing.T) {
 			if pauses[i] > full || pauses[i] < full*3/4 {
 				t.Errorf("pause %d is %v, want about %v", i, pauses[i], full)
 			}
+		}
+	})
+}
+
+// throttled warns twice of one thing, and then asks for an hour's pause.
+type throttled struct{ Source }
+
+func (throttled) Connect(_ context.Context, _ Spec, session Session) error {
+	session.Connected()
+	for _, reason := range []string{"", "slow", "slow", ""} {
+		session.Warn(reason)
+	}
+	return NoSoonerThan(time.Hour, io.EOF)
+}
+
+func TestWarningsAndAServicesOwnPause(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), 59*time.Minute)
+		defer cancel()
+		var states []string
+		Runner{Source: throttled{}, Reconnect: true, Backoff: DefaultBackoff, OnState: func(state State, reason string) {
+			states = append(states, string(state)+":"+reason)
+		}}.Run(ctx)
+		want := []string{"connecting:", "connected:", "connected:slow", "connected:", "waiting:EOF; trying again in 1h0m0s"}
+		if !slices.Equal(states, want) {
+			t.Errorf("the states were %q, want %q", states, want)
 		}
 	})
 }

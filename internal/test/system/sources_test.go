@@ -3,6 +3,8 @@ package system
 import (
 	"fmt"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -64,5 +66,23 @@ func TestAnAPRSTrackSetsTheGridOfWSJTX(t *testing.T) {
 	n, err := wsjtx.Read(reply)
 	if want := header + "\x00\x00\x00\x0b" + text("rig") + text("FN42cm"); string(reply[:n]) != want {
 		t.Errorf("WSJT-X got %q, %v; want %q", reply[:n], err, want)
+	}
+}
+
+func TestPOTANamesTheOperatingPlace(t *testing.T) {
+	t.Parallel()
+	pota := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		const activation = `"activator":"K1ZZQ","frequency":"14285","mode":"SSB","reference":"US-0817","name":"Quabbin Reservoir"`
+		fmt.Fprintf(w, `[{"spotId":1,"spotTime":"2026-03-14T09:36:00","spotter":"K1ZZQ",%s},
+			{"spotId":2,"spotTime":"2026-03-14T09:40:00","spotter":"W9ZZQ",%[1]s}]`, activation)
+	}))
+	defer pota.Close()
+	s := testbed.Serve(t, testbed.Options{})
+	s.OK("PUT", "/api/v1/operators/K1ZZQ", `{"home_grid":"FN32"}`)
+	s.OK("PUT", "/api/v1/feeds/parks", `{"kind":"pota","url":"`+pota.URL+`"}`)
+	testbed.Eventually(t, "both spots", func() bool { return strings.Contains(s.OK("GET", "/api/v1/feeds", ""), `"spots":2`) })
+	places := s.OK("GET", "/api/v1/heard/places?call=K1ZZQ", "")
+	if !strings.Contains(places, "Quabbin Reservoir") || !strings.Contains(places, `"receivers":1`) {
+		t.Errorf("want the park, with the hunter as its one receiver, in %s", places)
 	}
 }
