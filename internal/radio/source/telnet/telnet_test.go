@@ -138,7 +138,7 @@ func TestTelnetSessions(t *testing.T) {
 			log: once, said: call + "sesame\r\n",
 		},
 		"password asked in other words": {steps: []string{"login: ", "<", "Enter password: ", "~"}, log: "connecting refused", reason: "password", said: call},
-		"password asked for the call": {steps: []string{"login: ", "<", "Password for K1ZZQ: ", "~"}, log: "connecting refused", reason: "password", said: call},
+		"password asked for the call":   {steps: []string{"login: ", "<", "Password for K1ZZQ: ", "~"}, log: "connecting refused", reason: "password", said: call},
 		"password wrong": {
 			client: setup{Password: "barley", Reconnect: true}, steps: []string{"login: ", "<", "password: ", "<", "Sorry\r\n"},
 			log: "connecting refused", reason: "after the password", said: call + "barley\r\n",
