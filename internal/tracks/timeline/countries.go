@@ -110,6 +110,9 @@ func isAirborne(a, b track.Vertex) bool {
 }
 
 func (g *reading) addStayDays(seen presence, stay *entry, r storage.Range) {
+	if g.hides(stay.From) {
+		return
+	}
 	t := g.townAt(stay.From)
 	from := max(stay.From.Time, r.From)
 	last := dateOf(max(from, min(stay.To.Time, r.To)-1), t.zone)
@@ -119,7 +122,7 @@ func (g *reading) addStayDays(seen presence, stay *entry, r storage.Range) {
 }
 
 func (g *reading) addPassage(seen presence, v track.Vertex, r storage.Range) {
-	if v.Time >= r.From && v.Time < r.To {
+	if v.Time >= r.From && v.Time < r.To && !g.hides(v) {
 		t := g.townAt(v)
 		seen.add(t.country, "", dateOf(v.Time, t.zone))
 	}

@@ -26,7 +26,8 @@ type Sample struct {
 	Lon      float64   `json:"lon"`
 	Speed    float64   `json:"speed_kmh"`
 	Altitude *float64  `json:"altitude_m,omitempty"`
-	Meters   float64   `json:"distance_m"` // since the first sample
+	Meters   float64   `json:"distance_m"`      // since the first sample
+	Break    bool      `json:"break,omitempty"` // in an Excerpt, no line leads to it
 
 	// Only AddEffort sets these.
 	HeartRate *float64 `json:"heart_rate,omitempty"`
@@ -54,31 +55,15 @@ func (s *Service) Profile(ctx context.Context, d storage.Device, r storage.Range
 		}
 		if l.From.Time >= r.From {
 			if l.From.Time != t.newest.Time {
-				start := mark{l.From, millimeters}
-				if !start.Speed.Known() {
-					start.Speed = l.Speed
-				}
-				t.add(start)
+				t.addStart(l, millimeters)
 			}
 			millimeters += l.Millimeters
 		}
 		if l.To.Time >= r.From && l.To.Time < r.To {
-			end := mark{l.To, millimeters}
-			end.Speed = l.Speed
-			t.add(end)
+			t.addEnd(l, millimeters)
 		}
 	})
-	if n := len(t.kept); n > 0 && t.kept[n-1] != t.newest {
-		t.kept = append(t.kept, t.newest)
-	}
-	samples := make([]Sample, len(t.kept))
-	for i, m := range t.kept {
-		samples[i] = Sample{
-			Tst: units(m.Time), Time: instant(m.Time), Lat: degrees(m.Lat), Lon: degrees(m.Lon),
-			Speed: m.Speed.Float(), Altitude: optional(m.Altitude), Meters: units(m.millimeters),
-		}
-	}
-	return samples, err
+	return t.samples(), err
 }
 
 func (s *Service) checkProfileSize(ctx context.Context, d storage.Device, r storage.Range) error {
@@ -108,6 +93,35 @@ type thinner struct {
 	kept         []mark
 	newest       mark
 	seen, stride int
+}
+
+func (t *thinner) addStart(l *segment.Leg, millimeters int64) {
+	start := mark{l.From, millimeters}
+	if !start.Speed.Known() {
+		start.Speed = l.Speed
+	}
+	t.add(start)
+}
+
+func (t *thinner) addEnd(l *segment.Leg, millimeters int64) {
+	end := mark{l.To, millimeters}
+	end.Speed = l.Speed
+	t.add(end)
+}
+
+// samples keeps the newest mark too, and returns a sample for each that is kept.
+func (t *thinner) samples() []Sample {
+	if n := len(t.kept); n > 0 && t.kept[n-1] != t.newest {
+		t.kept = append(t.kept, t.newest)
+	}
+	samples := make([]Sample, len(t.kept))
+	for i, m := range t.kept {
+		samples[i] = Sample{
+			Tst: units(m.Time), Time: instant(m.Time), Lat: degrees(m.Lat), Lon: degrees(m.Lon),
+			Speed: m.Speed.Float(), Altitude: optional(m.Altitude), Meters: units(m.millimeters),
+		}
+	}
+	return samples
 }
 
 func (t *thinner) add(m mark) {

@@ -27,6 +27,7 @@ type Service struct {
 
 	owns   func(user string) bool // whose annotations are laid over the answers
 	joined bool
+	mask   Mask // what Countries leaves out; nil is nothing
 }
 
 func New(db *storage.DB, towns *towns.Index) *Service {
