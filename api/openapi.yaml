@@ -807,7 +807,7 @@ paths:
         "200": {description: "The links, without url", content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Share"}}}}}
         default: {$ref: "#/components/responses/Problem"}
     post:
-      summary: Make a link to a trip or to a device's last position
+      summary: Make a link to a trip, a journey or a device's last position
       operationId: createShare
       x-access: owner
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewShare"}}}}
@@ -815,6 +815,19 @@ paths:
         "201": {description: The link, content: {application/json: {schema: {allOf: [{$ref: "#/components/schemas/Share"}, {required: [url]}]}}}}
         "404": {$ref: "#/components/responses/Problem"}
         "413": {$ref: "#/components/responses/Problem"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/shares/preview:
+    get:
+      summary: What a link to a trip would show, and which of its ends private places hide
+      operationId: previewShare
+      x-access: owner
+      parameters:
+        - {name: user, in: query, description: You by default, schema: {type: string}}
+        - {name: device, in: query, description: "Without it, the trip is one of the joined timeline", schema: {type: string}}
+        - {name: start, in: query, required: true, description: Any instant of the trip, schema: {type: string}}
+      responses:
+        "200": {description: For the owner alone, content: {application/json: {schema: {$ref: "#/components/schemas/SharePreview"}}}}
+        "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/shares/{id}:
     delete:
@@ -831,12 +844,12 @@ paths:
       security: []
       parameters: [{$ref: "#/components/parameters/shareToken"}]
       responses:
-        "200": {description: The trip or the position, content: {application/json: {schema: {oneOf: [{$ref: "#/components/schemas/SharedTrip"}, {$ref: "#/components/schemas/SharedLive"}]}}}}
+        "200": {description: "The trip, the journey or the position, without what lies in private places", content: {application/json: {schema: {oneOf: [{$ref: "#/components/schemas/SharedTrip"}, {$ref: "#/components/schemas/SharedJourney"}, {$ref: "#/components/schemas/SharedLive"}]}}}}
         "404": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/shared/{token}/map.svg:
     get:
-      summary: An image of a shared trip; 404 for a live link
+      summary: An image of a shared trip or journey; 404 for a live link
       operationId: drawShared
       x-access: anyone
       security: []
@@ -1992,16 +2005,18 @@ components:
         heart_rate: {type: number, description: Beats a minute. A share link leaves out this and the next two}
         cadence: {type: number, description: Turns or strides a minute}
         power_w: {type: number}
+        break: {type: boolean, description: "In a share link: the way to this sample is hidden, so no line leads to it"}
 
     # Share links
     NewShare:
       type: object
       additionalProperties: false
-      required: [device, kind, hours]
+      required: [kind, hours]
       properties:
         user: {type: string, description: You by default}
-        device: {type: string}
-        kind: {type: string, enum: [trip, live]}
+        device: {type: string, description: "A live link needs one, and a journey takes none. A trip without one is of the joined timeline"}
+        kind: {type: string, enum: [trip, journey, live]}
+        journey: {type: integer, description: "For a journey: its id"}
         start: {type: string, format: date-time, description: "For a trip: any instant of it"}
         hours: {type: number, minimum: 0, exclusiveMinimum: true, maximum: 8784}
     Share:
@@ -2010,10 +2025,11 @@ components:
       required: [id, kind, user, device, created_at, expires_at]
       properties:
         id: {type: string}
-        kind: {type: string, enum: [trip, live]}
+        kind: {type: string, enum: [trip, journey, live]}
         user: {type: string}
-        device: {type: string}
-        name: {type: string, description: The trip's}
+        device: {type: string, description: Empty for the joined timeline}
+        journey: {type: integer}
+        name: {type: string, description: The trip's or the journey's}
         start: {$ref: "#/components/schemas/Time"}
         end: {$ref: "#/components/schemas/Time"}
         created_at: {$ref: "#/components/schemas/Time"}
@@ -2022,7 +2038,8 @@ components:
     SharedTrip:
       type: object
       additionalProperties: false
-      required: [kind, expires_at, name, start, end, extent, profile]
+      description: start and end are the times of the first and last sample, and are absent if there is none
+      required: [kind, expires_at, name, extent, profile]
       properties:
         kind: {type: string, enum: [trip]}
         expires_at: {$ref: "#/components/schemas/Time"}
@@ -2031,6 +2048,30 @@ components:
         end: {$ref: "#/components/schemas/Time"}
         extent: {$ref: "#/components/schemas/Extent"}
         profile: {$ref: "#/components/schemas/Profile"}
+    SharedJourney:
+      type: object
+      additionalProperties: false
+      required: [kind, expires_at, name, first_day, last_day, extent, countries, map]
+      properties:
+        kind: {type: string, enum: [journey]}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        name: {type: string}
+        first_day: {type: string, format: date}
+        last_day: {type: string, format: date}
+        extent: {$ref: "#/components/schemas/Extent"}
+        countries: {type: array, items: {$ref: "#/components/schemas/Country"}}
+        map: {type: object, description: "A GeoJSON FeatureCollection. Each feature's kind is trip or gap for a line, and stay for a point"}
+    SharePreview:
+      type: object
+      additionalProperties: false
+      required: [name, distance_m, from, to, from_hidden, to_hidden]
+      properties:
+        name: {type: string, description: As the link would give it}
+        distance_m: {type: number, description: Of what the link would show}
+        from: {$ref: "#/components/schemas/TripEnd"}
+        to: {$ref: "#/components/schemas/TripEnd"}
+        from_hidden: {type: boolean}
+        to_hidden: {type: boolean}
     SharedLive:
       type: object
       additionalProperties: false

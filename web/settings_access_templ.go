@@ -272,6 +272,17 @@ func linkTitle(l share.Link) string {
 	return cmp.Or(l.Name, "Trip")
 }
 
+// linkSource says where a link's positions come from.
+func (v view) linkSource(l share.Link) string {
+	switch {
+	case l.Device != "":
+		return v.deviceLabel(deviceName{l.User, l.Device})
+	case l.User != v.Name:
+		return "All devices of " + l.User
+	}
+	return "All devices"
+}
+
 // linkList cannot show the links' addresses, which are not stored.
 func linkList(v view) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -308,7 +319,7 @@ func linkList(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			for _, l := range links {
-				device := v.deviceLabel(deviceName{l.User, l.Device})
+				device := v.linkSource(l)
 				templ_7745c5c3_Var11 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -328,7 +339,7 @@ func linkList(v view) templ.Component {
 					var templ_7745c5c3_Var12 string
 					templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(linkTitle(l))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 87, Col: 28}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_access.templ`, Line: 98, Col: 28}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 					if templ_7745c5c3_Err != nil {
@@ -338,7 +349,7 @@ func linkList(v view) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = facts(device, when(!l.Start.IsZero(), local("momentSpan", l.Start, l.End)), words("expires", local("moment", l.Expires))).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = facts(when(l.Kind == share.Journey, "Journey"), device, when(!l.Start.IsZero(), local("momentSpan", l.Start, l.End)), words("expires", local("moment", l.Expires))).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -384,7 +395,7 @@ func linkList(v view) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = settingsSection("links", "Share links", "Anyone who has one sees that trip or live position until it expires.", len(links) == 0).Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = settingsSection("links", "Share links", "Anyone who has one sees that trip, journey or live position until it expires.", len(links) == 0).Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -46,7 +46,7 @@ func sharePage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<section><p id=\"ends\" class=\"hint\"></p></section></div>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<section id=\"countries\" aria-labelledby=\"countries-title\" hidden><header class=\"heading\"><h2 id=\"countries-title\">Countries</h2></header><ul id=\"country-list\" class=\"stack pairs\"></ul></section><section><p id=\"ends\" class=\"hint\"></p></section></div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

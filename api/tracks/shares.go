@@ -1,17 +1,17 @@
 package tracks
 
 import (
-	"encoding/json"
+	"cmp"
 	"net/http"
 	"slices"
 	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/name"
 
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/httpx"
 	"github.com/wavetrail/wavetrail/internal/tracks/share"
-	"github.com/wavetrail/wavetrail/internal/tracks/trackfile/native"
-	"github.com/wavetrail/wavetrail/storage"
 )
 
 // shareRoutes serve share links: to their owners, and to whoever follows one.
@@ -19,6 +19,7 @@ func (a *API) shareRoutes() []httpx.Route {
 	return []httpx.Route{
 		{Pattern: "GET /api/v1/shares", Handle: a.listShares},
 		{Pattern: "POST /api/v1/shares", Handle: a.createShare},
+		{Pattern: "GET /api/v1/shares/preview", Handle: a.previewShare},
 		{Pattern: "DELETE /api/v1/shares/{id}", Handle: a.revokeShare},
 		{Pattern: "GET /api/v1/shared/{token}", Access: httpx.Public, Handle: a.showShared},
 		{Pattern: "GET /api/v1/shared/{token}/map.svg", Access: httpx.Public, Handle: a.drawShared},
@@ -38,39 +39,32 @@ func (a *API) revokeShare(w http.ResponseWriter, r *http.Request) error {
 	return httpx.NoContent(w, a.Links.Revoke(r.Context(), r.PathValue("id"), auth.From(r.Context()).Owns))
 }
 
-func (a *API) createShare(w http.ResponseWriter, r *http.Request) error {
+// toShare returns the names of a device, or without one that of a user, if the viewer may share them.
+func toShare(viewer *auth.Viewer, user, device string) (string, string, error) {
+	if device != "" {
+		return viewer.Find(auth.Change, user, device)
+	}
+	user, err := name.Clean("user", cmp.Or(user, viewer.Name))
+	if err == nil && !viewer.Owns(user) {
+		err = fault.New(fault.Forbidden, "you may not share the history of %s", user)
+	}
+	return user, "", err
+}
+
+func (a *API) createShare(w http.ResponseWriter, r *http.Request) (err error) {
 	var body struct {
-		User, Device, Kind string
-		Start              time.Time // any instant of the trip
-		Hours              float64
+		share.Request
+		Hours float64
 	}
 	if err := httpx.ReadJSON(w, r, 4<<10, &body); err != nil {
 		return err
 	}
-	ctx, viewer := r.Context(), auth.From(r.Context())
-	user, device, err := viewer.Find(auth.Change, body.User, body.Device)
-	if err != nil {
+	viewer := auth.From(r.Context())
+	if body.User, body.Device, err = toShare(viewer, body.User, body.Device); err != nil {
 		return err
 	}
-	d, err := a.Links.DB.Device(ctx, user, device)
-	if err != nil {
-		return err
-	}
-	link := share.Link{Kind: body.Kind}
-	if body.Kind == share.Trip {
-		for trip, err := range a.Timeline.Trips(ctx, []storage.Device{d}, storage.Range{From: body.Start.UnixMilli(), To: body.Start.UnixMilli() + 1}) {
-			if err != nil {
-				return err
-			}
-			link.Name, link.Start, link.End = trip.Name, trip.Start, trip.End
-		}
-		if link.Start.IsZero() {
-			return fault.New(fault.NotFound, "%s/%s was on no trip at %s", user, device, body.Start.Format(time.RFC3339))
-		}
-	} else if body.Kind != share.Live {
-		return fault.New(fault.Invalid, "the kind of a link is trip or live")
-	}
-	token, err := a.Links.Create(ctx, &link, d, viewer.Name, time.Duration(min(body.Hours, 1e6)*float64(time.Hour)))
+	life := time.Duration(min(body.Hours, 1e6) * float64(time.Hour))
+	link, token, err := a.Links.Create(r.Context(), body.Request, viewer.Name, life)
 	if err != nil {
 		return err
 	}
@@ -80,51 +74,29 @@ func (a *API) createShare(w http.ResponseWriter, r *http.Request) error {
 	}{link, a.Auth.Policy().BaseURL(r) + "/s/" + token})
 }
 
-// liveFields leave out all else that a phone sends, such as the name of its Wi-Fi.
-var liveFields = []string{"tst", "time", "lat", "lon", "speed_kmh", "altitude_m", "course_deg", "accuracy", "address"}
-
-// showShared names neither the user nor the device. A trip's span was fixed when it
-// was shared, so one that was still going on does not grow.
-func (a *API) showShared(w http.ResponseWriter, r *http.Request) error {
-	link, d, err := a.Links.Open(r.Context(), r.PathValue("token"))
+func (a *API) previewShare(w http.ResponseWriter, r *http.Request) error {
+	user, device, err := toShare(auth.From(r.Context()), r.URL.Query().Get("user"), r.URL.Query().Get("device"))
 	if err != nil {
 		return err
 	}
-	shown := map[string]any{"kind": link.Kind, "expires_at": link.Expires}
-	if link.Kind == share.Live {
-		last, err := a.History.Last(r.Context(), d)
-		shown["position"] = nil
-		if err != nil {
-			return err
-		} else if last != nil {
-			last.Extra = ""
-			shown["position"] = json.RawMessage(native.AppendRecord(nil, last, liveFields))
-		}
-		return httpx.JSON(w, http.StatusOK, shown)
-	}
-	shown["name"], shown["start"], shown["end"] = link.Name, link.Start, link.End
-	if shown["extent"], err = a.Timeline.Extent(r.Context(), []storage.Device{d}, link.Span()); err != nil {
+	start, err := httpx.Time(r, "start", 0)
+	if err != nil {
 		return err
 	}
-	if shown["profile"], err = a.Timeline.Profile(r.Context(), d, link.Span()); err != nil {
-		return err
-	}
-	return httpx.JSON(w, http.StatusOK, shown)
+	return answer(w)(a.Links.Preview(r.Context(), user, device, time.UnixMilli(start).UTC()))
+}
+
+func (a *API) showShared(w http.ResponseWriter, r *http.Request) error {
+	return answer(w)(a.Links.View(r.Context(), r.PathValue("token")))
 }
 
 func (a *API) drawShared(w http.ResponseWriter, r *http.Request) error {
-	link, d, err := a.Links.Open(r.Context(), r.PathValue("token"))
-	if err != nil {
-		return err
-	}
-	if link.Kind != share.Trip {
-		return fault.New(fault.NotFound, "a live link has no track")
-	}
-	picture, err := a.Timeline.SVG(r.Context(), []storage.Device{d}, link.Span(), 1200, 900)
+	image, err := a.Links.Image(r.Context(), r.PathValue("token"))
 	if err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "image/svg+xml")
-	_, err = w.Write(picture.Data)
+	w.Header().Set("Cache-Control", "no-store")
+	_, err = w.Write(image)
 	return err
 }

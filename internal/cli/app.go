@@ -116,7 +116,7 @@ func (a *app) run(env *environment, mode openMode, blobs blob.Store, work func(*
 	a.ingest = &ingest.Service{DB: a.db, Towns: towns}
 	a.history = &history.Service{DB: a.db, Towns: towns}
 	a.timeline = timeline.New(a.db, towns)
-	a.links = share.Service{DB: a.db, Timeline: a.timeline}
+	a.links = share.Service{DB: a.db, Timeline: a.timeline, History: a.history}
 	a.devices = &devices.Service{
 		Files: a.files, Derived: a.timeline.Derived(), Links: a.links,
 		Followers: []storage.Follower{

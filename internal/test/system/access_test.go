@@ -173,6 +173,7 @@ func accessCases(share, shareID, tokenID string) []accessCase {
 
 		lists("GET /api/v1/shares", "", shareID),
 		{"POST /api/v1/shares", "POST /api/v1/shares", `{"user":"olga","device":"car","kind":"live","hours":1}`, "401 403 403 403 403 201", "", ""},
+		{"GET /api/v1/shares/preview", "GET /api/v1/shares/preview?user=olga&start=2025-06-15T14:01:00Z", "", "401 403 403 403 403 200", "", ""},
 		{"GET /s/{token}", "GET /s/" + share, "", anyone, "", ""},
 		{"GET /api/v1/shared/{token}", "GET /api/v1/shared/" + share, "", anyone, "", ""},
 		{"GET /api/v1/shared/{token}/map.svg", "GET /api/v1/shared/" + share + "/map.svg", "", anyone, "", ""},

@@ -212,12 +212,16 @@ func (c *contract) history() {
 
 	trip := c.call("owner POST /api/v1/shares", `{"user":"olga","device":"car","kind":"trip","start":"2025-06-15T14:01:00Z","hours":1}`, 201)
 	live := c.call("owner POST /api/v1/shares", `{"device":"car","kind":"live","hours":0.5}`, 201)
+	holiday := c.call("owner POST /api/v1/journeys?user=olga", `{"name":"Shared","first_day":"2025-06-15","last_day":"2025-06-15"}`, 201)
+	journeyLink := c.call("owner POST /api/v1/shares", `{"kind":"journey","journey":`+c.text(holiday, "id")+`,"hours":1}`, 201)
+	c.call("owner GET /api/v1/shares/preview?user=olga&device=car&start=2025-06-15T14:01:00Z", "", 200)
 	c.call("owner GET /api/v1/shares", "", 200)
 	shared := func(link testbed.Reply) string {
 		return "anonymous GET /api/v1/shared/" + path.Base(c.text(link, "url"))
 	}
 	c.call(shared(trip), "", 200)
 	c.call(shared(trip)+"/map.svg", "", 200)
+	c.call(shared(journeyLink), "", 200)
 	c.call(shared(live), "", 200)
 	c.call(shared(live)+"/map.svg", "", 404)
 	c.call("owner DELETE /api/v1/shares/"+c.text(trip, "id"), "", 204)

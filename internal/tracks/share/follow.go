@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/internal/tracks/annotate"
 	"github.com/wavetrail/wavetrail/internal/tracks/timeline"
 	"github.com/wavetrail/wavetrail/storage"
 	"github.com/wavetrail/wavetrail/storage/collection"
@@ -18,15 +20,21 @@ func Follow(ctx context.Context, tx *storage.Tx, h storage.Handover) error {
 	if err != nil {
 		return err
 	}
+	places, err := annotate.Places.In(ctx, tx, h.From, storage.AllTime)
+	if err != nil {
+		return err
+	}
+	// A link that went to another user without them would show the private places.
+	leavesPrivatePlaces := h.To != h.From && !h.Belongings && slices.ContainsFunc(places, func(p annotate.Place) bool { return p.Private })
 	for _, item := range items {
 		link := item.Value
 		move, moves := h.Devices[link.Device]
 		moves = moves && move.Old.ID == link.DeviceID
 		switch {
-		case moves && move.Deleted(), h.EndSharing && (link.User == h.From || cmp.Or(link.MadeBy, link.Creator) == h.From):
+		case moves && (move.Deleted() || leavesPrivatePlaces), h.EndSharing && (link.User == h.From || cmp.Or(link.MadeBy, link.Creator) == h.From):
 			err = links.Delete(ctx, item.Name, item.Version)
-		case moves:
-			link.User, link.Device = move.New.User, move.New.Name
+		case moves, link.joined() && link.User == h.From && h.Belongings:
+			link.User, link.Device = h.To, move.New.Name
 			link.DeviceID = move.New.ID
 			if link.MadeBy == h.From {
 				link.MadeBy = h.To
@@ -49,10 +57,11 @@ func (s Service) Review(ctx context.Context, d storage.Device) error {
 		return err
 	}
 	for _, item := range items {
-		if item.Value.DeviceID != d.ID || item.Value.Kind != Trip {
+		shows := item.Value.DeviceID == d.ID || item.Value.joined() && item.Value.User == d.User
+		if !shows || item.Value.Kind != Trip {
 			continue
 		}
-		left, found, err := s.whatIsLeft(ctx, d, item.Value.Link)
+		left, found, err := s.whatIsLeft(ctx, item.Value)
 		if err != nil {
 			return err
 		}
@@ -68,9 +77,14 @@ func (s Service) Review(ctx context.Context, d storage.Device) error {
 }
 
 // whatIsLeft narrows a link to the trips that it still shows.
-func (s Service) whatIsLeft(ctx context.Context, d storage.Device, link Link) (left Link, found bool, err error) {
+func (s Service) whatIsLeft(ctx context.Context, was stored) (link Link, found bool, err error) {
+	link = was.Link
+	sub, err := s.subjectOf(ctx, was)
+	if err != nil {
+		return link, false, err
+	}
 	var first, last timeline.Trip
-	for trip, err := range s.Timeline.Trips(ctx, []storage.Device{d}, link.Span()) {
+	for trip, err := range sub.timeline.Trips(ctx, sub.devices, link.Span()) {
 		if err != nil {
 			return link, false, err
 		}
@@ -80,7 +94,7 @@ func (s Service) whatIsLeft(ctx context.Context, d storage.Device, link Link) (l
 		last = trip
 	}
 	if first.Start.After(link.Start) || last.End.Before(link.End) {
-		link.Name = timeline.TripName(first.From, last.To)
+		link.Name = timeline.TripName(timeline.Place{Name: first.From.Name}, timeline.Place{Name: last.To.Name})
 	}
 	if first.Start.After(link.Start) {
 		link.Start = first.Start
@@ -91,14 +105,15 @@ func (s Service) whatIsLeft(ctx context.Context, d storage.Device, link Link) (l
 	return link, found, nil
 }
 
-// Sweep deletes the links that no longer work, which version 1 left behind.
+// Sweep deletes the links that no longer work: those that version 1 left behind,
+// and those whose journey or joined trip has gone.
 func (s Service) Sweep(ctx context.Context) error {
 	items, err := linksIn(s.DB.Pointers()).All(ctx)
 	for _, item := range items {
-		if item.Value.MadeBy != "" {
+		if item.Value.MadeBy != "" && !item.Value.joined() {
 			continue
 		}
-		if _, gone := s.deviceOf(ctx, item.Value); errors.Is(gone, fault.NotFound) {
+		if _, gone := s.working(ctx, item.Value); errors.Is(gone, fault.NotFound) {
 			err = errors.Join(err, s.replace(ctx, item, false))
 		}
 	}

@@ -1,4 +1,4 @@
-// What a share link shows: a trip, or a position that moves.
+// What a share link shows: a trip, a journey, or a position that moves.
 
 import { apiUrl } from "../api.js";
 import { byId, fill, h } from "../dom.js";
@@ -8,21 +8,37 @@ import { createPlayer } from "../history/player.js";
 import { beside } from "../map/geometry.js";
 import { fit, openMap } from "../map/map.js";
 import { addRider } from "../map/rider.js";
-import { themed, trackLayers } from "../map/style.js";
+import { color, dotLayer, themed, trackLayers } from "../map/style.js";
 
+/** @typedef {{bounds: import("../types.js").Bounds | null, distance_m: number, moving_s: number, trips: number, unrecorded_m: number}} Extent */
+/** @typedef {import("../history/player.js").Sample & {break?: boolean}} Sample No line leads to a break. */
+/** @typedef {{kind: "trip", expires_at: string, name: string, start?: string, end?: string, extent: Extent, profile: Sample[]}} SharedTrip */
 /**
- * @typedef {{kind: "trip", expires_at: string, name: string, start: string, end: string,
- *   extent: {bounds: import("../types.js").Bounds | null, distance_m: number, moving_s: number},
- *   profile: import("../history/player.js").Sample[]}} SharedTrip
+ * @typedef {{kind: "journey", expires_at: string, name: string, first_day: string, last_day: string, extent: Extent,
+ *   countries: {name: string, days: number, cities: {name: string}[]}[], map: GeoJSON.FeatureCollection}} SharedJourney
  */
 /**
  * @typedef {{kind: "live", expires_at: string, position: null | {tst: number, lat: number, lon: number,
  *   speed_kmh?: number, altitude_m?: number, accuracy?: number, address?: string}}} SharedPosition
  */
 
+const MOST_CITIES = 8;
+// A journey's days are dates, which no time zone may shift.
+const dates = new Intl.DateTimeFormat(undefined, { dateStyle: "long", timeZone: "UTC" });
+
+/** @type {Sample[]} */
+let samples = [];
+
+/** @param {number} tst */
+function isInBreak(tst) {
+  const next = samples.find((sample) => sample.tst >= tst);
+  return next?.break && next.tst > tst;
+}
+
 const ready = openMap({ anonymous: true }).then(async (map) => {
   const place = await addRider(map);
-  return { map, place, player: createPlayer(place) };
+  const player = createPlayer((at, follow) => place(at && isInBreak(at.tst) ? null : at, follow));
+  return { map, place, player };
 });
 
 let framed = false;
@@ -39,34 +55,89 @@ function describe(title, subtitle, stats) {
   fill(byId("trip-stats"), figures(stats));
 }
 
+/** @returns {import("maplibre-gl").LayerSpecification[]} */
+const layers = () => [
+  {
+    id: "trip-gaps",
+    source: "trip",
+    type: "line",
+    filter: ["==", ["get", "kind"], "gap"],
+    paint: { "line-color": color("muted"), "line-width": 1.5, "line-dasharray": [2, 3] },
+  },
+  ...trackLayers("trip", { filter: ["==", ["get", "kind"], "trip"] }),
+  dotLayer("trip", { filter: ["==", ["get", "kind"], "stay"] }),
+];
+
+/**
+ * @param {GeoJSON.GeoJSON} data whose features have a kind
+ * @param {Extent} extent
+ * @param {string} path the link's route
+ */
+async function draw(data, { bounds }, path) {
+  const { map } = await ready;
+  if (!map) {
+    const src = apiUrl(`${path}/map.svg`);
+    return fill(byId("map"), [h("img", { class: "picture", alt: "Map of the track", src })]);
+  }
+  const source = /** @type {import("maplibre-gl").GeoJSONSource | undefined} */ (map.getSource("trip"));
+  if (source) return void source.setData(data);
+  map.addSource("trip", { type: "geojson", data });
+  themed(map, layers);
+  if (bounds) fit(map, bounds);
+}
+
+/** @param {Sample[]} profile */
+function linesOf(profile) {
+  /** @type {number[][][]} */
+  const lines = [];
+  let east = profile[0]?.lon;
+  for (const sample of profile) {
+    east = beside(sample.lon, east);
+    if (sample.break || lines.length === 0) lines.push([]);
+    lines.at(-1)?.push([east, sample.lat]);
+  }
+  return lines.filter((line) => line.length > 1);
+}
+
 /**
  * @param {SharedTrip} trip
  * @param {string} path the link's route
  */
 export async function showTrip({ name, start, end, extent, profile }, path) {
-  describe(name, profile.length ? format.momentSpan(start, end) : "This trip's positions have been deleted.", [
-    ["Distance", format.distance(extent.distance_m)],
-    ["Moving", format.duration(extent.moving_s)],
+  describe(name, start && end ? format.momentSpan(start, end) : "This link has nothing to show.", [
+    ["Distance", start && format.distance(extent.distance_m)],
+    ["Moving", start && format.duration(extent.moving_s)],
     ["Average", extent.moving_s > 0 && format.speed((3.6 * extent.distance_m) / extent.moving_s)],
   ]);
-  const { map, player } = await ready;
-  player.load(profile);
-  if (!map) {
-    const src = apiUrl(`${path}/map.svg`);
-    return fill(byId("map"), [h("img", { class: "picture", alt: "Map of the trip", src })]);
-  }
-  let east = profile[0]?.lon;
-  const line = profile.map(({ lon, lat }) => {
-    east = beside(lon, east);
-    return [east, lat];
-  });
+  samples = profile;
+  (await ready).player.load(profile);
   /** @type {GeoJSON.MultiLineString} */
-  const data = { type: "MultiLineString", coordinates: line.length > 1 ? [line] : [] };
-  const source = /** @type {import("maplibre-gl").GeoJSONSource | undefined} */ (map.getSource("trip"));
-  if (source) return void source.setData(data);
-  map.addSource("trip", { type: "geojson", data });
-  themed(map, () => trackLayers("trip"));
-  if (extent.bounds) fit(map, extent.bounds);
+  const geometry = { type: "MultiLineString", coordinates: linesOf(profile) };
+  await draw({ type: "Feature", properties: { kind: "trip" }, geometry }, extent, path);
+}
+
+/** @param {SharedJourney["countries"][number]} country */
+function countryRow({ name, days, cities }) {
+  const names = cities.slice(0, MOST_CITIES).map((city) => city.name);
+  if (cities.length > MOST_CITIES) names.push(`and ${cities.length - MOST_CITIES} more`);
+  const about = h("div", {}, h("strong", {}, name), h("p", { class: "hint" }, names.join(", ") || "Passed through"));
+  return h("li", {}, about, h("span", {}, format.count(days, "day")));
+}
+
+/**
+ * @param {SharedJourney} journey
+ * @param {string} path the link's route
+ */
+export async function showJourney({ name, first_day, last_day, extent, countries, map }, path) {
+  describe(name, dates.formatRange(new Date(first_day), new Date(last_day)), [
+    ["Distance", format.distance(extent.distance_m)],
+    ["Moving", format.duration(extent.moving_s)],
+    ["Trips", String(extent.trips)],
+    ["Not recorded", extent.unrecorded_m > 0 && format.distance(extent.unrecorded_m)],
+  ]);
+  byId("countries").hidden = countries.length === 0;
+  fill(byId("country-list"), countries.map(countryRow));
+  await draw(map, extent, path);
 }
 
 /** @param {SharedPosition} shared */
@@ -76,7 +147,8 @@ export async function showLive({ position }) {
   const elsewhere = byId("elsewhere", HTMLAnchorElement);
   elsewhere.hidden = !position;
   if (!position) {
-    describe("Live position", "No position has been reported yet. It appears here as soon as there is one.", []);
+    byId("recentre").hidden = true;
+    describe("Live position", "There is no position to show now. It appears here as soon as there is one.", []);
     return place(null);
   }
   const { tst, lat, lon, address } = position;
