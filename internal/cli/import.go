@@ -242,7 +242,9 @@ func (a *app) importSource(env *environment, request imports.Request, s source, 
 	// A look first, so that a video on the card or a file without positions is not stored.
 	var report trackfile.Report
 	file := trackfile.File{Name: s.name, Reader: io.NewSectionReader(f, 0, s.size), Size: s.size}
-	if err := formats.Read(file, request.Options, &report, func(track.Position) error { return errHasPoints }); !errors.Is(err, errHasPoints) {
+	err = formats.Read(file, request.Options, &report, func(track.Position) error { return errHasPoints })
+	hasPlaces := err == nil && len(report.Places) > 0
+	if !errors.Is(err, errHasPoints) && !hasPlaces {
 		return &report, err
 	}
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/instant"
+	"github.com/wavetrail/wavetrail/internal/tracks/annotate"
 	"github.com/wavetrail/wavetrail/internal/tracks/trackfile"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -26,6 +27,8 @@ type details struct {
 	// Main is the device's name as it was asked for, which Devices may repeat.
 	Main   string        `json:"main,omitempty"`
 	Others []OtherDevice `json:"others,omitempty"`
+	// Places are those that the job added.
+	Places []annotate.Place `json:"places,omitempty"`
 	// Only is the ID of the one device that this job stores, if it is another job's OtherDevice.
 	Only string `json:"only,omitempty"`
 	Hash string `json:"sha256,omitempty"`

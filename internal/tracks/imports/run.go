@@ -142,7 +142,7 @@ func (s *Service) finish(ctx context.Context, of *Job, report *trackfile.Report,
 			job.Status, job.Error, job.Code = storage.Failed, failure.Error(), fault.CodeOf(failure)
 			job.Question, _ = errors.AsType[*trackfile.Question](failure)
 		}
-		return nil
+		return job.savePlaces(ctx, tx)
 	})
 	if errors.Is(err, fault.NotFound) || errors.Is(err, fault.Conflict) {
 		return nil

@@ -16,6 +16,9 @@ func (s *Service) Undo(ctx context.Context, row *storage.Import) (removed, kept 
 	if err != nil {
 		return 0, 0, err
 	}
+	if err := s.removePlaces(ctx, job); err != nil {
+		return 0, 0, err
+	}
 	for _, other := range job.Others {
 		part, err := s.db.Import(ctx, other.Import)
 		if errors.Is(err, fault.NotFound) || err == nil && part.User != row.User {

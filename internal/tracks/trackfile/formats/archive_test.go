@@ -73,6 +73,7 @@ func tarred(t testing.TB, format tar.Format, members ...string) string {
 func TestArchives(t *testing.T) {
 	const one, two = loggerHead + row1, loggerHead + row2
 	both := list(point1, point2)
+	others := list("other_members")
 	hidden := strings.Repeat("folder/", 20) + ".hidden/" + strings.Repeat("f", 120)
 	card := list("card/", "", "card/_dirty", "x", "card/a.jpg", "\xFF\xD8\xFF\xE0", "card/track.csv", one, hidden, one, "card/track_1.csv", two)
 	nested := one
@@ -82,12 +83,12 @@ func TestArchives(t *testing.T) {
 	stored := zipped(t, zip.Store, "a.csv", one+row2+row2)
 	check(t, []sample{
 		{name: "gzip", text: gzipped(t, one) + gzipped(t, row2), points: both},
-		{name: "zip", text: zipped(t, zip.Deflate, card...), points: both},
-		{name: "zip, stored", text: zipped(t, zip.Store, card...), points: both},
+		{name: "zip", text: zipped(t, zip.Deflate, card...), points: both, notices: others},
+		{name: "zip, stored", text: zipped(t, zip.Store, card...), points: both, notices: others},
 		{name: "zip with sizes first", text: rawZip(t, zip.FileHeader{}, one), points: list(point1)},
 		{name: "zip in zip", text: zipped(t, zip.Store, "a.zip", zipped(t, zip.Deflate, "a.gz", gzipped(t, one)), "b.csv", two), points: both},
-		{name: "pax tar in gzip", text: gzipped(t, tarred(t, tar.FormatPAX, card...)), points: both},
-		{name: "GNU tar", text: tarred(t, tar.FormatGNU, card...), points: both},
+		{name: "pax tar in gzip", text: gzipped(t, tarred(t, tar.FormatPAX, card...)), points: both, notices: others},
+		{name: "GNU tar", text: tarred(t, tar.FormatGNU, card...), points: both, notices: others},
 		{name: "deepest", text: nested, points: list(point1)},
 		{name: "too deep", text: gzipped(t, nested), refusal: "nested deeper than the limit"},
 		{name: "no track", text: zipped(t, zip.Deflate, "a.pdf", "%PDF-1.7"), refusal: "f/a.pdf: this is not a track"},

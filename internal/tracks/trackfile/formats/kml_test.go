@@ -64,7 +64,7 @@ func TestKML(t *testing.T) {
 		},
 		{name: "cut short", text: whole[:strings.Index(whole, "47.3")+3], points: list(bare), notices: list("cut_short")},
 		{name: "a blank stretch", text: kml(kmlTrack(kmlWhen1+kmlCoord1+kmlWhen1+"\x00\x00"+kmlCoord2), stamped), points: list(bare, bare), skips: list("2: NUL", "2: no times")},
-		{name: "KMZ", text: zipped(t, zip.Deflate, "doc.kml", whole, "images/a.jpg", "\xFF\xD8\xFF\xE0"), points: list(bare, second)},
+		{name: "KMZ", text: zipped(t, zip.Deflate, "doc.kml", whole, "images/a.jpg", "\xFF\xD8\xFF\xE0"), points: list(bare, second), notices: list("other_members")},
 		{name: "decimal commas", text: kml(kmlTrack(kmlWhen1 + "<coord>8,5 47,25 0</coord>")), refusal: "decimal points"},
 		{name: "drawn", text: kml(kmlLine, kmlPoint), refusal: "without times"},
 		{name: "a link", text: "<kml><NetworkLink><Link><href>a.kml</href></Link></NetworkLink></kml>", refusal: "only links"},

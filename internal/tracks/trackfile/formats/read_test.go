@@ -155,7 +155,7 @@ func TestRefusalsSayWhatTheFileIs(t *testing.T) {
 		"a log of radio spots":   "DX de N0CALL-#: 14025.0 N1CALL CW 20 dB\n",
 		"an Excel workbook":      zipped(t, zip.Deflate, "[Content_Types].xml", "<Types/>", "xl/workbook.xml", "<workbook/>"),
 		"no comments or fences":  "```json\n[]\n```\n",
-		"invalid on line 3":      "[\n{\"lat\":1,\n\"lon\":NaN}]",
+		"invalid on line 3":      "[\n{\"lat\":1,\n\"lon\":Nope}]",
 	} {
 		samples = append(samples, sample{name: what, text: text, refusal: what})
 	}

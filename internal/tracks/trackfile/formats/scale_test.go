@@ -73,7 +73,7 @@ func TestLongFilesStreamInFlatMemory(t *testing.T) {
 		step       int64
 	}{
 		"Records.json": {`{"locations":[`, "]}", recordsEntry, 1000},
-		"Timeline":     {`{"semanticSegments":[`, "]}", timelineEntry, 5 * scalar.MillisPerMinute},
+		"iOS Timeline": {"[", "]", timelineEntry, 5 * scalar.MillisPerMinute},
 		"logger":       {loggerHead, "", loggerEntry, 1000},
 		"TCX": {tcxHead, tcxEnd, func(dst []byte, i int) []byte {
 			return fmt.Appendf(dst, "<Trackpoint><Time>%s%s</Trackpoint>", scalar.AppendTime(nil, epoch+int64(i)), tcxPlace[len("<Time>2025-06-15T14:23:07Z"):])

@@ -61,7 +61,7 @@ func TestWorkbooks(t *testing.T) {
 		},
 		{name: "numbers as text", text: book(textRow("Zeit", "Breite", "Länge", "Notiz") + textRow("2025-06-15T14:23:07Z", "47,25", "8,5", "a\n\"b\"; c")), points: list(bare)},
 		{name: "all in one column", text: book(textRow("time;lat;lon") + textRow("2025-06-15T14:23:07Z;47,25;8,5")), points: list(bare)},
-		{name: "several sheets", text: book(textRow("Some notes"), xlsxHeader+xlsxRow, "", xlsxHeader+xlsxRow), options: utc, points: list(bare, bare)},
+		{name: "several sheets", text: book(textRow("Some notes"), xlsxHeader+xlsxRow, "", xlsxHeader+xlsxRow), options: utc, points: list(bare, bare), notices: list("other_members")},
 		{name: "inside a zip", text: zipped(t, zip.Store, "a.xlsx", plain), options: utc, points: list(bare)},
 		{name: "unknown columns", text: book(textRow("a", "b", "c") + xlsxRow), refusal: "say what its columns mean"},
 		{name: "cut short", text: plain[:len(plain)-30], refusal: "the workbook is damaged or cut short"},

@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -158,6 +157,7 @@ func (j *reader) object(top bool) error {
 	f := &j.feature
 	f.reset()
 	listed := false
+	points := j.Points
 	err := j.members(&f.others, func(name []byte, kind jsontext.Kind) (bool, error) {
 		// A record's own keys are never lists of positions.
 		record := top && rawjson.Lookup(f.others[:min(len(f.others), 512)], "tst") != nil
@@ -175,15 +175,13 @@ func (j *reader) object(top bool) error {
 				listed = true
 				return true, j.each(read)
 			}
-		case kind == '{' && top && slices.Contains(wrapperKeys, string(name)):
-			listed = true
-			j.sawOther = true
-			return true, j.object(true)
 		}
 		return false, nil
 	})
+	// A point may have a list of its own, under a name that documents use.
+	isPoint := listed && j.Points == points && firstOf(rawjson.Lookup(f.others, "lat"), rawjson.Lookup(f.others, "latitude")) != nil
 	switch {
-	case listed:
+	case listed && !isPoint:
 		return err
 	case err == nil && f.isFeature:
 		return j.finishFeature(false)
@@ -196,9 +194,6 @@ func (j *reader) object(top bool) error {
 	}
 	return err
 }
-
-// wrapperKeys are where an API's answer keeps the document itself.
-var wrapperKeys = []string{"data", "result", "response"}
 
 // list returns the reader of the entries of a document's array, or nil.
 func (j *reader) list(name string) func() error {
