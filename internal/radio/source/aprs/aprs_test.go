@@ -58,7 +58,7 @@ func TestSession(t *testing.T) {
 	s.say("K1ZZQA>APRS,qAR,W1ZZQ-10:!4130.00N/07145.00W>another call")
 	s.say("K1ZZQ-9>APRS,qAR,W1ZZQ-10:!4230.00N/07145.00W>")
 	r.Expect("position of K1ZZQ-9 at 42.5000,-71.7500")
-	r.Expect(`{"spotter":"W1ZZQ-10","dx_call":"K1ZZQ-9","mode":"PKT"`, `Z","source":"aprs"}`)
+	r.Expect(`{"spotter":"W1ZZQ-10","frequency_khz":0.0,"dx_call":"K1ZZQ-9","mode":"PKT"`, `Z","source":"aprs"}`)
 	s.expect("#filter b/K1ZZQ*/G4ZZQ*/W1ZZQ-10/N1ZZQ")
 
 	s.say("W1ZZQ-10>APRS,TCPIP*,qAC,T2TEST:;REPEATER *111111z1000.00N/01000.00Er")

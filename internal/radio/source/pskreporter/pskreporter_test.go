@@ -35,7 +35,7 @@ func TestFollowsTheFormsOfACall(t *testing.T) {
 	publish(broker, "K1ZZQ.P", payloadOf("K1ZZQ.P"))
 	r.Expect(`"dx_call":"K1ZZQ/P"`)
 	publish(broker, "VE3.K1ZZQ", `{"sc":"VE3/K1ZZQ","rc":"WCF190","t":1773480975,"rp":null,"md":"WSPR"}`)
-	r.Expect(`{"spotter":"WCF190","dx_call":"VE3/K1ZZQ","mode":"WSPR","spot_type"`, "09:36:15")
+	r.Expect(`{"spotter":"WCF190","frequency_khz":0.0,"dx_call":"VE3/K1ZZQ","mode":"WSPR","spot_type"`, "09:36:15")
 	publish(broker, "K1ZZQ", `{"sc":"K1ZZQ","rc":"W1ZZQ"}`)
 	r.Expect("damaged: the time 1970")
 	publish(broker, "K1ZZQ", strings.Repeat(" ", MaxPayload+1))

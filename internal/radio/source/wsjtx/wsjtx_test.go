@@ -83,7 +83,7 @@ func TestSession(t *testing.T) {
 		`"at":"2026-03-14T10:00:00Z"`, `"grid":"FN42ET","spotter_grid":"JO62"`)
 	conn.Write(entryOf("DL1ZZQ")) // the same contact
 	conn.Write(entryOf("DL2ZZQ"))
-	r.Expect(`{"spotter":"DL2ZZQ","dx_call":"K1ZZQ","mode":"FT4","spot_type":"CONTACT"`, `"source":"wsjtx"`)
+	r.Expect(`{"spotter":"DL2ZZQ","frequency_khz":0.0,"dx_call":"K1ZZQ","mode":"FT4","spot_type":"CONTACT"`, `"source":"wsjtx"`)
 
 	conn.Write(contactOf("K1ZZQ")[:60])
 	r.Expect("damaged: a datagram of type 5: it is cut short")
