@@ -46,6 +46,7 @@ func fragments() map[string]fragment {
 
 		"share-device":   {content: shareDialog},
 		"rename-device":  {content: renameDialog},
+		"device-mode":    {content: deviceTimelineDialog},
 		"merge-device":   {content: mergeDialog},
 		"release-names":  {content: oldNamesDialog},
 		"move-import":    {content: moveDialog},

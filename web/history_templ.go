@@ -9,7 +9,12 @@ package web
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-var exportFormats = []struct{ name, label, about string }{
+type exportFormat struct{ name, label, about string }
+
+// The first usualFormats are in view, and the others folded away.
+const usualFormats = 3
+
+var exportFormats = []exportFormat{
 	{"gpx", "GPX", "A track for GPS devices and most map programs"},
 	{"kml", "KML", "A track with its times, for Google Earth"},
 	{"csv", "CSV", "The logger's nine columns"},
@@ -74,7 +79,7 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div id=\"history\" hidden>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<section id=\"upgrade\" class=\"upgrade\" aria-label=\"Upgrade\" hidden><p>Trips and stays are being worked out again by this version's rules. Some may be missing until it is done.</p><progress id=\"upgrade-progress\" aria-labelledby=\"upgrade-text\"></progress><p id=\"upgrade-text\" class=\"hint\"></p></section><div id=\"history\" hidden>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -82,23 +87,15 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<section class=\"stack\" aria-label=\"What happened\"><dl id=\"totals\" class=\"stats\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<section class=\"stack happened\" aria-label=\"What happened\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = stat("distance", "Distance").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = historySummary().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = stat("moving", "Moving").Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = stat("trips", "Trips").Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "</dl><div id=\"no-points\" class=\"stack\" hidden><p>There are no positions on these days.</p><button id=\"show-latest\" type=\"button\">Show the latest day</button></div><div id=\"lists\" class=\"tabs\" role=\"group\" aria-label=\"List\"></div><div id=\"list\"></div><div id=\"pager\" class=\"actions pager\"></div></section><section id=\"export\" aria-labelledby=\"export-title\"><header class=\"heading\"><h2 id=\"export-title\">Export these days</h2></header>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<div id=\"no-points\" class=\"stack\" hidden><p>There are no positions on these days.</p><button id=\"show-latest\" type=\"button\">Show the latest day</button></div><div id=\"lists\" class=\"tabs\" role=\"group\" aria-label=\"List\"></div><div id=\"pager\" class=\"actions pager\"></div><div id=\"list\"></div><div id=\"pager-below\" class=\"actions pager\"></div></section><section id=\"export\" aria-labelledby=\"export-title\"><header class=\"heading\"><h2 id=\"export-title\">Export these days</h2></header>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -114,7 +111,27 @@ func historyPage(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<div id=\"look\" class=\"look\" data-covers-top hidden><div id=\"looks\" class=\"tabs\" role=\"group\" aria-label=\"Colour the map by\"></div><ul id=\"legend\" class=\"legend\" aria-label=\"Legend\"></ul></div>")
+			templ_7745c5c3_Err = historyStay().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = historyGap().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = historySpot().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = addStayForm().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = journeyNameDialog().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<button id=\"ask-here\" class=\"ask-here\" type=\"button\" title=\"Lists your stays around the middle of the map\" hidden>When was I here?</button><div id=\"look\" class=\"look\" data-covers-top hidden><div id=\"looks\" class=\"tabs\" role=\"group\" aria-label=\"Colour the map by\"></div><ul id=\"legend\" class=\"legend\" aria-label=\"Legend\"></ul></div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -145,7 +162,7 @@ func historySelection() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<section class=\"stack\" aria-label=\"Selection\"><div class=\"device-row\"><select id=\"device\" aria-label=\"Device\"></select> <button id=\"share-live\" type=\"button\">Share live…</button></div><div><header class=\"heading months\"><button id=\"month\" class=\"quiet\" type=\"button\" title=\"Choose the whole month\"></button> <button id=\"month-before\" class=\"quiet\" type=\"button\" aria-label=\"Previous month\">‹</button> <button id=\"month-after\" class=\"quiet\" type=\"button\" aria-label=\"Next month\">›</button></header><table id=\"calendar\" class=\"calendar\" aria-labelledby=\"month\" aria-describedby=\"zone\"><thead><tr id=\"weekdays\"></tr></thead> <tbody id=\"weeks\"></tbody></table></div><div id=\"ranges\" class=\"tabs\" role=\"group\" aria-label=\"Ranges\"></div><div class=\"fields ends\"><label>From <input id=\"from\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label> <label>To <input id=\"to\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label></div><p id=\"zone\" class=\"hint\"></p></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<div class=\"switcher\"><button id=\"days-before\" class=\"quiet\" type=\"button\" aria-label=\"Earlier days\">‹</button> <button id=\"days\" class=\"quiet\" type=\"button\" aria-controls=\"chooser\"><span id=\"days-name\"></span> <span id=\"days-device\" class=\"hint\"></span></button> <button id=\"days-after\" class=\"quiet\" type=\"button\" aria-label=\"Later days\">›</button></div><section id=\"chooser\" class=\"stack\" aria-label=\"Selection\"><div class=\"device-row\"><select id=\"device\" aria-label=\"Device\"></select> <button id=\"share-live\" type=\"button\">Share live…</button></div><div><header class=\"heading months\"><button id=\"month\" class=\"quiet\" type=\"button\" title=\"Choose the whole month\"></button> <button id=\"month-before\" class=\"quiet\" type=\"button\" aria-label=\"Previous month\">‹</button> <button id=\"month-after\" class=\"quiet\" type=\"button\" aria-label=\"Next month\">›</button></header><table id=\"calendar\" class=\"calendar\" aria-labelledby=\"month\" aria-describedby=\"zone\"><thead><tr id=\"weekdays\"></tr></thead> <tbody id=\"weeks\"></tbody></table></div><div id=\"ranges\" class=\"tabs\" role=\"group\" aria-label=\"Ranges\"></div><div class=\"fields ends\"><label>From <input id=\"from\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label> <label>To <input id=\"to\" type=\"date\" min=\"1980-01-01\" max=\"2099-12-31\"></label></div><p class=\"hint calendar-hint\"><span id=\"zone\"></span> <span class=\"with-keyboard\">Hold Shift to choose a range.</span></p></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -153,7 +170,7 @@ func historySelection() templ.Component {
 	})
 }
 
-func historyTrip() templ.Component {
+func historySummary() templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -170,23 +187,56 @@ func historyTrip() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<div id=\"trip\" hidden><section class=\"stack\"><div class=\"actions trip-actions\"><button id=\"close-trip\" class=\"quiet\" type=\"button\">‹ Timeline</button> <button id=\"inspect\" class=\"small\" type=\"button\">This point…</button> <button id=\"share-trip\" class=\"small\" type=\"button\">Share…</button></div><header><h2 id=\"trip-name\" class=\"trip-name\" tabindex=\"-1\"></h2><p id=\"trip-when\" class=\"hint\"></p></header><dl id=\"trip-stats\" class=\"stats figures\"></dl></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<div id=\"summary\" class=\"stack summary\"><dl id=\"totals\" class=\"stats\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = tripPlayer().Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = stat("distance", "Distance").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<section id=\"heard\" aria-label=\"Radio reports\" hidden></section><section id=\"trip-export\" aria-labelledby=\"trip-export-title\"><header class=\"heading\"><h2 id=\"trip-export-title\">Export this trip</h2></header>")
+		templ_7745c5c3_Err = stat("moving", "Moving").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = exportLinks("trip-formats").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = stat("trips", "Trips").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "</section></div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "</dl><ul id=\"modes\" class=\"modes\" aria-label=\"Distance by mode\"></ul><div class=\"actions journeys\"><span id=\"journeys\"></span> <button id=\"save-journey\" class=\"quiet\" type=\"button\" hidden>Save as a journey…</button></div></div>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		return nil
+	})
+}
+
+func journeyNameDialog() templ.Component {
+	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
+			return templ_7745c5c3_CtxErr
+		}
+		templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+		if !templ_7745c5c3_IsBuffer {
+			defer func() {
+				templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err == nil {
+					templ_7745c5c3_Err = templ_7745c5c3_BufErr
+				}
+			}()
+		}
+		ctx = templ.InitializeContext(ctx)
+		ctx = templ.ClearChildren(ctx)
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<dialog id=\"journey-dialog\" aria-label=\"Save as a journey\"><form id=\"journey-form\" class=\"stack\"><h2>Save as a journey</h2><p><span id=\"journey-days\"></span> gets a page of its own, with its map, totals and countries.</p><label>Name <input name=\"name\" required maxlength=\"100\" autocomplete=\"off\" placeholder=\"Summer in Portugal\"></label>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = formError().Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<div class=\"actions end\"><button id=\"cancel-journey\" type=\"button\">Cancel</button> <button class=\"primary\" type=\"submit\">Save</button></div></form></dialog>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -211,69 +261,110 @@ func exportLinks(id string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "<div id=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<div id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		var templ_7745c5c3_Var7 string
-		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
+		var templ_7745c5c3_Var8 string
+		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(id).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 106, Col: 13}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 134, Col: 13}
 		}
-		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "\" class=\"formats\">")
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, f := range exportFormats {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<a class=\"button\" data-format=\"")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			var templ_7745c5c3_Var8 string
-			templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.name).Resolve(ctx)
-			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 108, Col: 41}
-			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "\" title=\"")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			var templ_7745c5c3_Var9 string
-			templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.about).Resolve(ctx)
-			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 108, Col: 59}
-			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "\" download>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "\" class=\"stack\">")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = formatLinks(exportFormats[:usualFormats]).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "<details><summary class=\"hint\">More formats</summary>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = formatLinks(exportFormats[usualFormats:]).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "</details></div>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		return nil
+	})
+}
+
+func formatLinks(formats []exportFormat) templ.Component {
+	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
+			return templ_7745c5c3_CtxErr
+		}
+		templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+		if !templ_7745c5c3_IsBuffer {
+			defer func() {
+				templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err == nil {
+					templ_7745c5c3_Err = templ_7745c5c3_BufErr
+				}
+			}()
+		}
+		ctx = templ.InitializeContext(ctx)
+		ctx = templ.ClearChildren(ctx)
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<div class=\"formats\">")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		for _, f := range formats {
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "<a class=\"button\" data-format=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var10 string
-			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(f.label)
+			templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.name).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 108, Col: 80}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 146, Col: 41}
 			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "</a>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "\" title=\"")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			var templ_7745c5c3_Var11 string
+			templ_7745c5c3_Var11, templ_7745c5c3_Err = templruntime.NewAttributeExpression(f.about).Resolve(ctx)
+			if templ_7745c5c3_Err != nil {
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 146, Col: 59}
+			}
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var11)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "\" download>")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			var templ_7745c5c3_Var12 string
+			templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(f.label)
+			if templ_7745c5c3_Err != nil {
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `history.templ`, Line: 146, Col: 80}
+			}
+			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "</a>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "</div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "</div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -299,7 +390,7 @@ func tripPlayer() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 19, "<section id=\"player\" class=\"stack\" aria-label=\"Playback\" hidden><div class=\"transport\"><button id=\"play\" class=\"primary\" type=\"button\">Play</button> <select id=\"rate\" aria-label=\"Playback speed\"></select><p><strong id=\"clock\"></strong> <span id=\"covered\" class=\"hint\"></span></p></div><input id=\"scrub\" class=\"scrub\" type=\"range\" step=\"1\" aria-label=\"Time\"><div id=\"charts\" class=\"stack charts\"></div></section>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 23, "<section id=\"player\" class=\"stack\" aria-label=\"Playback\" hidden><div class=\"transport\"><button id=\"play\" class=\"primary\" type=\"button\">Play</button> <select id=\"rate\" aria-label=\"Playback speed\"></select><p><strong id=\"clock\"></strong> <span id=\"covered\" class=\"hint\"></span></p></div><input id=\"scrub\" class=\"scrub\" type=\"range\" step=\"1\" aria-label=\"Time\"><div id=\"charts\" class=\"stack charts\"></div></section>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -63,7 +63,7 @@ func TestOpenPagesFollowARenameUntilTheOldNameIsReleased(t *testing.T) {
 	history.see("#missing-device", "There is no device “carr”")
 	history.gone("#history, #no-history", "")
 	history.click("#missing-device a", "")
-	history.seeChosen("phone")
+	history.seeChosen("My timeline (devices joined)")
 }
 
 func TestAMergeJoinsTwoDevices(t *testing.T) {
@@ -71,7 +71,7 @@ func TestAMergeJoinsTwoDevices(t *testing.T) {
 	post(s, "phone", noon, 47, 0)
 	post(s, "pixel", noon.Add(time.Hour), 47.1, 0)
 	post(s, "van", noon.Add(time.Minute), 48, 0)
-	history := open(t, s.URL+"/history", noWebGL)
+	history := open(t, s.URL+"/history?device=pixel", noWebGL)
 	history.seeChosen("pixel")
 
 	p := open(t, s.URL+"/settings")

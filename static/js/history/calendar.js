@@ -1,4 +1,4 @@
-// A month of days, shaded by distance.
+// A month of days, each with a bar for its distance.
 
 import { dayOf, isDay, startOf } from "../days.js";
 import { showError } from "../dialogs.js";

@@ -15,7 +15,7 @@ const HEIGHT = 100;
  * @param {string} tag
  * @param {Record<string, string>} attributes
  */
-function svg(tag, attributes) {
+export function svg(tag, attributes) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   return element;

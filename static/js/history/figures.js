@@ -1,35 +1,28 @@
 // Times and figures as the History page and the share page write them.
 
-import { dayOf } from "../days.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 
 /** @typedef {[label: string, value: string | false | undefined]} Figure One without a value is left out. */
 
-const minutes = new Intl.DateTimeFormat(undefined, { timeStyle: "short" });
-const days = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
+const countries = new Intl.DisplayNames(undefined, { type: "region" });
 const seconds = new Intl.DateTimeFormat(undefined, { timeStyle: "medium" });
-
-/** @param {format.Time} time */
-export const clock = (time) => minutes.format(new Date(time));
 
 /** @param {format.Time} time */
 export const exactClock = (time) => seconds.format(new Date(time));
 
+/** @param {string} code */
+export const countryName = (code) => countries.of(code);
+
 /**
- * Writes a span under the heading of a day. An end on another day has its date.
- * @param {string} start
- * @param {string} end
- * @param {string} day
+ * Writes how long something lasted, from two days on in days.
+ * @param {number} length in seconds
  */
-export function spanOn(start, end, day) {
-  const [from, to] = [start, end].map((time) => {
-    if (dayOf(time) === day) return clock(time);
-    return dayOf(time).startsWith(day.slice(0, 4))
-      ? `${days.format(new Date(time))}, ${clock(time)}`
-      : format.moment(time);
-  });
-  return from === to ? from : `${from} – ${to}`;
+export function elapsed(length) {
+  const hours = Math.round(length / 3600);
+  if (hours < 48) return format.duration(length);
+  if (hours >= 240 || hours % 24 === 0) return format.count(Math.round(hours / 24), "day");
+  return `${Math.floor(hours / 24)} days ${hours % 24} h`;
 }
 
 /** @type {(start: format.Time, end: format.Time) => number} */

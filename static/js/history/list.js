@@ -10,8 +10,8 @@ import { timelinePage } from "./timeline.js";
 /** @typedef {import("./range.js").Range} Range */
 /** @typedef {import("./periods.js").Unit} Unit */
 /**
- * @typedef {{index: number, count: number, data: unknown, draw: () => import("../dom.js").Child[]}} Page
- *   Index 0 is the latest. `data` is all that `draw` depends on.
+ * @typedef {{index: number, names: string[], data: unknown, draw: () => import("../dom.js").Child[]}} Page
+ *   `names` are those of all pages, and index 0 is the latest. `data` is all that `draw` depends on.
  */
 
 const PERIODS_A_PAGE = 62;
@@ -67,24 +67,39 @@ function table(rows, by) {
  */
 async function totalsPage(range, by, wanted, signal) {
   const all = (await totals(around(range, by), by, signal)).reverse();
-  const count = Math.max(1, Math.ceil(all.length / PERIODS_A_PAGE));
-  const index = Math.min(wanted, count - 1);
-  const rows = all.slice(index * PERIODS_A_PAGE, (index + 1) * PERIODS_A_PAGE);
-  return { index, count, data: rows, draw: () => [rows.length > 0 && table(rows, by)] };
+  const pages = Array.from({ length: Math.ceil(all.length / PERIODS_A_PAGE) }, (_, i) =>
+    all.slice(i * PERIODS_A_PAGE, (i + 1) * PERIODS_A_PAGE),
+  );
+  const names = pages.map((page) => `${periodName(page[page.length - 1].period)} – ${periodName(page[0].period)}`);
+  const index = Math.min(wanted, pages.length - 1);
+  const rows = pages[index];
+  return { index, names, data: rows, draw: () => [rows && table(rows, by)] };
 }
 
-/** @param {Page} page */
-function pager({ index, count }) {
+/** @param {number | string} index */
+function turnTo(index) {
+  selectWithin({ page: String(index) });
+  byId("pager").scrollIntoView({ block: "nearest" });
+}
+
+/**
+ * @param {Page} page
+ * @param {boolean} canJump whether it has a list of all pages
+ */
+function pager({ index, names }, canJump) {
+  if (names.length < 2) return [];
   /** @type {(label: string, to: number) => HTMLElement} */
-  const button = (label, to) => {
-    const click = () => {
-      selectWithin({ page: to ? String(to) : "" });
-      byId("lists").scrollIntoView({ block: "nearest" });
-    };
-    return h("button", { class: "small", disabled: to < 0 || to >= count, "data-key": label, click }, label);
-  };
-  const place = h("span", { class: "hint" }, `${format.number(count - index)} of ${format.number(count)}`);
-  return count > 1 ? [button("‹ Earlier", index + 1), place, button("Later ›", index - 1)] : [];
+  const button = (label, to) =>
+    h("button", { class: "small", disabled: !names[to], "data-key": label, click: () => turnTo(to) }, label);
+  const options = names.map((name, i) => h("option", { value: i, selected: i === index }, name)).reverse();
+  const jump = h("select", { "aria-label": "Jump to", "data-key": "jump" }, ...options);
+  jump.onchange = () => turnTo(jump.value);
+  const place = h(
+    "span",
+    { class: "hint" },
+    `${format.number(names.length - index)} of ${format.number(names.length)}`,
+  );
+  return [button("‹ Earlier", index + 1), canJump ? jump : place, button("Later ›", index - 1)];
 }
 
 /**
@@ -97,12 +112,15 @@ export async function renderList(range, signal) {
     byId("lists"),
     LISTS.map(([name, label]) => tab(label, name === by, () => selectWithin({ totals: name, page: "" }))),
   );
-  const wanted = Math.max(0, Number.parseInt(selected("page"), 10) || 0);
+  // A timeline opens at its start, and a table, which lists the latest first, at its end.
+  const opening = by ? 0 : Infinity;
+  const wanted = selected("page") ? Math.max(0, Number.parseInt(selected("page"), 10) || 0) : opening;
   const page = await (by ? totalsPage(range, by, wanted, signal) : timelinePage(range, wanted, signal));
   // An unchanged list keeps its elements, and so its thumbnails.
   const state = JSON.stringify([by, page]);
   if (state === drawn) return;
   drawn = state;
   fill(byId("list"), page.draw());
-  fill(byId("pager"), pager(page));
+  fill(byId("pager"), pager(page, true));
+  fill(byId("pager-below"), pager(page, false));
 }

@@ -2,9 +2,10 @@
 
 import { byId, fill, h } from "../dom.js";
 import * as format from "../format.js";
-import { color, dotLayer, trackLayers } from "../map/style.js";
+import { color, dotLayer, gapLayer, trackLayers } from "../map/style.js";
 import { units } from "../preferences.js";
 import { select, selected } from "../selection.js";
+import { MODES } from "./modes.js";
 import { tab } from "./range.js";
 
 /** @typedef {import("../types.js").DeviceName} DeviceName */
@@ -12,9 +13,11 @@ import { tab } from "./range.js";
 
 const LOOKS = [
   ["", "Device"],
+  ["mode", "Mode"],
   ["speed", "Speed"],
   ["heat", "Heat"],
 ];
+const OWNER = ["concat", ["get", "user"], "\n", ["get", "device"]];
 const DEVICE_COLORS = 6;
 const KMH_PER_MPH = 1.609344;
 // Where each speed colour after the first begins, in the viewer's unit.
@@ -25,6 +28,7 @@ export const POINT_ZOOM = 14;
 
 export const currentLook = () => (LOOKS.find(([name]) => name === selected("color")) ?? LOOKS[0])[0];
 
+const ownerName = (/** @type {DeviceName} */ { user, device }) => `${user}\n${device}`;
 const deviceShade = (/** @type {number} */ index) => `device-${index % DEVICE_COLORS}`;
 const speedSteps = () => SPEED_STEPS[units()].map((step) => step * (units() === "imperial" ? KMH_PER_MPH : 1));
 
@@ -38,10 +42,25 @@ export function trackColor(devices) {
     const steps = speedSteps().flatMap((kmh, i) => [kmh, color(`speed-${i + 1}`)]);
     return ["case", ["has", "speed_kmh"], ["step", ["get", "speed_kmh"], color("speed-0"), ...steps], color("muted")];
   }
+  if (currentLook() === "mode") {
+    const cases = Object.keys(MODES).flatMap((mode) => [mode, color(`mode-${mode}`)]);
+    return ["match", ["coalesce", ["get", "mode"], ""], ...cases, color("muted")];
+  }
   if (devices.length < 2) return color(deviceShade(0));
-  const cases = devices.flatMap(({ user, device }, i) => [`${user}\n${device}`, color(deviceShade(i))]);
-  return ["match", ["concat", ["get", "user"], "\n", ["get", "device"]], ...cases, color("muted")];
+  return [
+    "match",
+    OWNER,
+    ...devices.flatMap((device, i) => [ownerName(device), color(deviceShade(i))]),
+    color("muted"),
+  ];
 }
+
+/**
+ * Returns the filter that keeps the features of some devices.
+ * @param {DeviceName[]} devices
+ * @returns {any}
+ */
+export const ownerFilter = (devices) => ["in", OWNER, ["literal", devices.map(ownerName)]];
 
 /**
  * @param {DeviceName[]} devices
@@ -58,6 +77,7 @@ export function historyLayers(devices) {
     "circle-stroke-width": byZoom(15, 0, 16.5, 1),
   };
   return /** @type {Layer[]} */ ([
+    gapLayer("history", { "source-layer": "gaps" }),
     casing,
     { ...line, paint: { ...line.paint, "line-color": trackColor(devices) } },
     { ...dots, paint: { ...dots.paint, ...dotPaint } },
@@ -77,31 +97,14 @@ export function heatLayers() {
   return /** @type {Layer[]} */ ([{ id: "heat", type: "heatmap", source: "heat", "source-layer": "heat", paint }]);
 }
 
-/** @returns {Layer[]} */
-export const regionLayers = () => [
-  { id: "regions-fill", type: "fill", source: "regions", paint: { "fill-color": color("good"), "fill-opacity": 0.1 } },
-  {
-    id: "regions-edge",
-    type: "line",
-    source: "regions",
-    paint: { "line-color": color("good"), "line-width": 1.5, "line-dasharray": [3, 2] },
-  },
-  {
-    id: "regions-name",
-    type: "symbol",
-    source: "regions",
-    minzoom: 10,
-    filter: ["has", "name"],
-    layout: { "text-field": ["get", "name"], "text-font": ["sans-serif"], "text-size": 12, "text-anchor": "bottom" },
-    paint: { "text-color": color("good"), "text-halo-color": color("surface"), "text-halo-width": 1.5 },
-  },
-];
+/** @typedef {Pick<import("./track.js").Scene, "devices" | "modes" | "hasGaps">} Shown */
 
 /**
- * @param {DeviceName[]} devices
+ * @param {Shown} shown
  * @returns {string[][]} labels and shades
  */
-function legend(devices) {
+function legend({ devices, modes = Object.keys(MODES) }) {
+  if (currentLook() === "mode") return modes.map((mode) => [MODES[mode].label, `mode-${mode}`]);
   if (currentLook() === "heat") return HEAT_LABELS.map((label, i) => [label, `heat-${i}`]);
   if (!currentLook()) return devices.map((device, i) => [format.deviceLabel(device), deviceShade(i)]);
   const steps = [0, ...SPEED_STEPS[units()]];
@@ -109,18 +112,17 @@ function legend(devices) {
   return steps.map((step, i) => [i + 1 < steps.length ? `${step}–${steps[i + 1]}` : top, `speed-${i}`]);
 }
 
-/** @param {DeviceName[]} devices */
-export function renderLook(devices) {
+/** @param {Shown} shown */
+export function renderLook(shown) {
   fill(
     byId("looks"),
     LOOKS.map(([name, label]) => tab(label, name === currentLook(), () => select({ color: name }))),
   );
-  fill(
-    byId("legend"),
-    legend(devices).map(([label, shade]) => {
-      const item = h("li", {}, label);
-      item.style.setProperty("--swatch", `var(--${shade})`);
-      return item;
-    }),
-  );
+  const items = legend(shown).map(([label, shade]) => {
+    const item = h("li", {}, label);
+    item.style.setProperty("--swatch", `var(--${shade})`);
+    return item;
+  });
+  const gaps = shown.hasGaps && currentLook() !== "heat" && h("li", { class: "dashed" }, "Not recorded");
+  fill(byId("legend"), [...items, gaps]);
 }

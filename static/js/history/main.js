@@ -1,6 +1,6 @@
-// The History page: a range of days, or one trip, of one device or of all.
+// The History page: a range of days, or one thing that is opened from them.
 
-import { BULK_TIMEOUT_MS, get, request } from "../api.js";
+import { BULK_TIMEOUT_MS, request } from "../api.js";
 import { confirmLoss, guarded, showError, toast } from "../dialogs.js";
 import { byId } from "../dom.js";
 import * as format from "../format.js";
@@ -8,12 +8,23 @@ import { onSelect, renderMissingDevice, selected } from "../selection.js";
 import { follow } from "../stream.js";
 import { batched, superseding } from "../timing.js";
 import { renderCalendar } from "./calendar.js";
+import "./clicks.js";
+import { renderGap } from "./gap.js";
+import { renderJourneys } from "./journeys.js";
 import { renderList } from "./list.js";
-import { points } from "./point.js";
 import { currentRange, hasDevices, loadDevices, rangeQuery, renderRange } from "./range.js";
 import { shareLive } from "./sharing.js";
+import { renderSpot } from "./spot.js";
+import { renderStay } from "./stay.js";
+import { renderSummary } from "./summary.js";
+import { renderSwitcher } from "./switcher.js";
 import { drawTrack } from "./track.js";
-import { closeTrip, linkExports, renderTrip } from "./trip.js";
+import { renderTrip } from "./trip.js";
+import { renderUpgrade } from "./upgrade.js";
+import { focusLastRow, page, showView } from "./views.js";
+
+/** The view that each URL parameter opens. The first counts, so that closing a place leads back to its stay. */
+const OPENED = { place: renderSpot, spot: renderSpot, trip: renderTrip, stay: renderStay, gap: renderGap };
 
 const nextSignal = superseding();
 
@@ -21,28 +32,16 @@ const nextSignal = superseding();
  * @param {import("./range.js").Range} range
  * @param {AbortSignal} signal
  */
-async function renderSummary(range, signal) {
-  const { device, devices } = range;
-  const query = rangeQuery(range);
-  linkExports("range-formats", query);
-  byId("range-formats").hidden = !device;
-  byId("export-hint").hidden = Boolean(device);
-  byId("share-live").hidden = !device?.writable;
-
-  // A range may hold only positions that count for nothing, and those can be exported and deleted too.
-  const [extent, [point]] = await Promise.all([
-    get("extent", query, signal),
-    device ? get("positions", { ...query, limit: 1, fields: "lat,lon" }, signal) : [],
+async function renderDays(range, signal) {
+  showView("history");
+  renderRange(range);
+  renderSwitcher(range);
+  await Promise.all([
+    renderCalendar(range),
+    renderSummary(range, signal),
+    renderJourneys(range, signal),
+    renderList(range, signal).then(focusLastRow),
   ]);
-  const hasPoints = Boolean(device ? point : extent.bounds);
-  byId("no-points").hidden = hasPoints;
-  for (const id of ["totals", "export"]) byId(id).hidden = !hasPoints;
-  byId("delete").hidden = !point || !device?.writable;
-  byId("distance").textContent = format.distance(extent.distance_m);
-  byId("moving").textContent = format.duration(extent.moving_s);
-  byId("trips").textContent = format.number(extent.trips);
-  const bounds = extent.bounds ?? (point ? [point.lon, point.lat, point.lon, point.lat] : null);
-  await drawTrack({ query, devices, bounds }, signal);
 }
 
 async function render() {
@@ -50,21 +49,17 @@ async function render() {
   const range = currentRange();
   byId("no-history").hidden = hasDevices();
   renderMissingDevice();
-  if (range && selected("trip")) return renderTrip(range, signal);
-  const closed = closeTrip();
-  byId("history").hidden = !range;
-  if (!range) return drawTrack(null, signal);
-  renderRange(range);
-  const list = renderList(range, signal).then(() => {
-    const row = closed && byId("list").querySelector(`[data-key="trip ${closed}"]`);
-    if (row instanceof HTMLElement) row.focus();
-  });
-  await Promise.all([renderCalendar(range), renderSummary(range, signal), list]);
+  if (!range) {
+    showView("");
+    return drawTrack(null, signal);
+  }
+  const [, renderView = renderDays] = Object.entries(OPENED).find(([name]) => selected(name)) ?? [];
+  await renderView(range, signal);
 }
 
 async function load() {
   await loadDevices();
-  await render();
+  await Promise.all([render(), renderUpgrade()]);
 }
 
 async function deleteRange() {
@@ -106,6 +101,6 @@ byId("share-live").onclick = guarded(async () => {
   const device = currentRange()?.device;
   if (device) await shareLive(device);
 });
-points.addEventListener("deleted", refresh);
+page.addEventListener("changed", refresh);
 onSelect(() => render().catch(showError));
 follow(load, { "history.changed": refreshSoon, "location.stored": refreshLater, "owntracks.message": refreshLater });

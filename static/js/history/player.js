@@ -4,7 +4,7 @@ import { byId, fill, h } from "../dom.js";
 import * as format from "../format.js";
 import { beside } from "../map/geometry.js";
 import { chart } from "./chart.js";
-import { clock, exactClock } from "./figures.js";
+import { isForeign, write, zoneName } from "./times.js";
 
 /**
  * @typedef {{tst: number, lat: number, lon: number, speed_kmh: number, altitude_m?: number,
@@ -44,7 +44,7 @@ const indexAt = (samples, tst) =>
  * @param {number} tst
  * @returns {Sample}
  */
-function sampleAt(samples, tst) {
+export function sampleAt(samples, tst) {
   const index = indexAt(samples, tst);
   const [a, b = a] = samples.slice(index, index + 2);
   const part = b.tst > a.tst ? (tst - a.tst) / (b.tst - a.tst) : 0;
@@ -73,13 +73,17 @@ export function createPlayer(place) {
   let [start, end, now] = [0, 0, 0];
   /** The pending animation frame, or 0 while paused. */
   let frame = 0;
+  let zone = format.zone;
 
   /** @param {number} tst */
   function seek(tst, follow = true) {
     now = Math.max(start, Math.min(tst, end));
     const at = sampleAt(samples, now);
     scrub.valueAsNumber = now - start;
-    scrub.ariaValueText = byId("clock").textContent = exactClock(now * 1000);
+    const moment = { time: now * 1000, zone };
+    const clock = write("exactClock", moment) + (isForeign(moment) ? ` ${zoneName(moment)}` : "");
+    scrub.ariaValueText = clock;
+    byId("clock").textContent = clock;
     byId("covered").textContent = format.distance(at.distance_m);
     for (const { mark } of charts) mark(at);
     place(at, follow);
@@ -117,8 +121,10 @@ export function createPlayer(place) {
     /**
      * Shows a trip, or with no samples none. A trip that has only changed keeps its place.
      * @param {Sample[]} next
+     * @param {string} timesIn the zone of its clock
      */
-    load(next) {
+    load(next, timesIn = format.zone) {
+      zone = timesIn;
       if (JSON.stringify(next) === JSON.stringify(samples)) return;
       const wasOpen = samples.length > 1;
       samples = next;
@@ -130,7 +136,9 @@ export function createPlayer(place) {
       [start, end] = [samples[0].tst, samples[samples.length - 1].tst];
       scrub.max = String(Math.ceil(end - start));
       charts = SERIES.flatMap((series) => chart(samples, series, point) ?? []);
-      const ticks = [start, (start + end) / 2, end].map((tst) => h("span", {}, clock(tst * 1000)));
+      const ticks = [start, (start + end) / 2, end].map((tst) =>
+        h("span", {}, write("clock", { time: tst * 1000, zone })),
+      );
       fill(byId("charts"), [...charts.map(({ element }) => element), h("p", { class: "axis hint" }, ...ticks)]);
       if (!wasOpen) rate.value = String(RATES.find((times) => (end - start) / times <= PLAY_SECONDS) ?? RATES.at(-1));
       seek(wasOpen ? now : start, false);

@@ -4,10 +4,11 @@ import { get, request } from "../api.js";
 import { confirmLoss, guarded, openDialog, toast } from "../dialogs.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { library } from "../map/map.js";
-import { deviceKey, onSelect } from "../selection.js";
 import { coordinates, exactClock, known } from "./figures.js";
-import { findDevice } from "./range.js";
+import { closePopup, openPopup } from "./map.js";
+import { isWritable } from "./range.js";
+import { zoneName } from "./times.js";
+import { announceChange } from "./views.js";
 
 /** @typedef {import("../types.js").DeviceName & {tst: number, lat: number, lon: number}} Near */
 /**
@@ -18,11 +19,9 @@ import { findDevice } from "./range.js";
 // A popup would not fit above or below the middle of a lower map.
 const POPUP_MAP_HEIGHT = 500;
 
-/** Hears "deleted" after a position was deleted. */
-export const points = new EventTarget();
-
 /** @param {Position} position */
-const when = ({ tst }) => `${format.date(tst * 1000)}, ${exactClock(tst * 1000)}`;
+const when = ({ tst }) =>
+  `${format.date(tst * 1000)}, ${exactClock(tst * 1000)} ${zoneName({ time: tst * 1000, zone: format.zone })}`;
 
 /** @param {Position} p */
 function details(p) {
@@ -42,9 +41,6 @@ function details(p) {
   return h("dl", {}, ...list.flatMap(([label, value]) => (value ? [h("dt", {}, label), h("dd", {}, value)] : [])));
 }
 
-/** @param {Position} position */
-const isDeletable = (position) => findDevice(deviceKey(position))?.writable;
-
 /**
  * @param {Position} position
  * @returns {Promise<boolean>} whether it is gone
@@ -60,7 +56,7 @@ async function remove(position) {
   const { user, device, tst, lat, lon } = position;
   const { deleted } = await request("DELETE", "positions", { query: { user, device, tst, lat, lon } });
   toast(deleted ? "Deleted the point." : "The point was already deleted.");
-  points.dispatchEvent(new Event("deleted"));
+  announceChange();
   return true;
 }
 
@@ -69,14 +65,10 @@ export async function inspectInDialog(near) {
   /** @type {Position} */
   const position = await get("nearest", near);
   const buttons = [h("button", { autofocus: true }, "Close")];
-  if (isDeletable(position)) buttons.unshift(h("button", { value: "delete", class: "quiet danger" }, "Delete…"));
+  if (isWritable(position)) buttons.unshift(h("button", { value: "delete", class: "quiet danger" }, "Delete…"));
   const answer = await openDialog(when(position), [h("div", { class: "point" }, details(position))], buttons);
   if (answer === "delete") await remove(position);
 }
-
-/** @type {import("maplibre-gl").Popup | undefined} */
-let popup;
-const closePopup = () => popup?.remove();
 
 /**
  * @param {import("../map/map.js").MapView} map
@@ -85,7 +77,6 @@ const closePopup = () => popup?.remove();
  */
 export async function inspectOnMap(map, near, signal) {
   if (map.getContainer().clientHeight < POPUP_MAP_HEIGHT) return inspectInDialog(near);
-  const { Popup } = await library();
   /** @type {Position} */
   const position = await get("nearest", near, signal);
   const click = guarded(async () => (await remove(position)) && closePopup());
@@ -94,12 +85,7 @@ export async function inspectOnMap(map, near, signal) {
     { class: "point stack" },
     h("strong", {}, when(position)),
     details(position),
-    isDeletable(position) && h("button", { class: "quiet danger", click }, "Delete…"),
+    isWritable(position) && h("button", { class: "quiet danger", click }, "Delete…"),
   );
-  closePopup();
-  popup = new Popup({ closeButton: false, focusAfterOpen: false, maxWidth: "300px" });
-  popup.setLngLat([position.lon, position.lat]).setDOMContent(content).addTo(map);
+  await openPopup(map, position, content);
 }
-
-onSelect(closePopup);
-addEventListener("keydown", ({ key }) => key === "Escape" && closePopup());

@@ -1,23 +1,26 @@
-// Trips, stays and region events in time order, under their days.
+// Trips, stays, gaps and region events in time order, under their days.
 
 import { apiUrl, get } from "../api.js";
 import { dayOf, startOf } from "../days.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { clock, coordinates, secondsBetween, spanOn } from "./figures.js";
+import { deviceKey } from "../selection.js";
+import { countryName, elapsed, secondsBetween } from "./figures.js";
+import { modeIcon, modeLabel } from "./modes.js";
 import { periodName, totals } from "./periods.js";
-import { rangeQuery } from "./range.js";
-import { showPlace } from "./track.js";
-import { openTrip, tripQuery } from "./trip.js";
+import { DEFAULT_RADIUS, spotParam } from "./pin.js";
+import { closed, rangeQuery, selectWithin, tab } from "./range.js";
+import { endsOf, openRow, rowName, rowQuery, rowSpan, rowsIn } from "./rows.js";
+import { isForeign, localDay, momentAt, showLocalTimes, showsLocalTimes, span } from "./times.js";
 
-/** @typedef {import("../types.js").DeviceName} DeviceName */
 /** @typedef {import("./range.js").Range} Range */
-/** @typedef {DeviceName & {start: string, end: string, lat: number, lon: number, place?: string}} Stay */
+/** @typedef {import("./rows.js").Row} Row */
 /**
- * @typedef {DeviceName & {time: string, event: string, region: string, lat: number | null,
+ * @typedef {import("../types.js").DeviceName & {time: string, event: string, region: string, lat: number | null,
  *   lon: number | null}} Transition
  */
-/** @typedef {DeviceName & {start: string, draw: (day: string, owner: string) => HTMLElement}} Entry */
+/** @typedef {Transition & {kind: "crossing", start: string}} Crossing */
+/** @typedef {(string | false | undefined)[]} Facts */
 
 // A page ends with the day that reaches either of these.
 const DAYS_A_PAGE = 7;
@@ -26,130 +29,171 @@ const MAX_ENTRIES = 1000;
 const THUMBNAIL = { width: 64, height: 48 };
 
 /**
- * Cuts a range into pages, the latest first.
+ * Cuts a range into pages, the earliest first.
  * @param {Range} range
  * @param {import("./periods.js").Total[]} days those with positions
  */
 function pages(range, days) {
-  const list = [range];
-  let [count, trips] = [0, 0];
-  for (const day of days.toReversed()) {
+  const list = [{ ...range }];
+  let count = 0;
+  let trips = 0;
+  for (const day of days) {
     if (count === DAYS_A_PAGE || trips >= TRIPS_A_PAGE) {
-      const [last] = list.splice(-1);
-      list.push({ ...last, from: dayOf(startOf(day.period, 1)) }, { ...range, to: day.period });
-      [count, trips] = [0, 0];
+      list[list.length - 1].to = dayOf(startOf(day.period, -1));
+      list.push({ ...range, from: day.period });
+      count = 0;
+      trips = 0;
     }
-    [count, trips] = [count + 1, trips + day.trips];
+    count++;
+    trips += day.trips;
   }
   return list;
 }
 
-/**
- * @param {Record<string, string | (() => unknown)>} attributes
- * @param {HTMLElement} picture
- * @param {import("../dom.js").Child} title
- * @param {(string | false)[]} facts
- */
-const row = (attributes, picture, title, facts) =>
-  h(
-    "button",
-    attributes,
-    picture,
-    h("span", {}, title, h("span", { class: "hint" }, facts.filter(Boolean).join(" · "))),
-  );
+/** @param {Facts} facts */
+const hint = (facts) => h("span", { class: "hint" }, facts.filter(Boolean).join(" · "));
+
+/** @param {import("./rows.js").Trip} trip */
+function thumbnail(trip) {
+  // A browser reuses an image by its address, so the address changes with the trip.
+  const src = apiUrl("map.svg", { ...rowQuery(trip), ...THUMBNAIL, v: trip.points });
+  return h("img", { loading: "lazy", alt: "", ...THUMBNAIL, src });
+}
 
 /**
- * @param {import("./trip.js").Trip} trip
- * @returns {Entry}
+ * @param {Row} row
+ * @param {string} day
+ * @param {Facts} more
  */
-const tripEntry = (trip) => ({
-  ...trip,
-  draw(day, owner) {
-    // A browser reuses an image by its address, so the address changes with the trip.
-    const src = apiUrl("map.svg", { ...tripQuery(trip), ...THUMBNAIL, v: trip.points });
-    return row(
-      { class: "entry trip", "data-key": `trip ${trip.start}`, click: () => openTrip(trip) },
-      h("img", { loading: "lazy", alt: "", ...THUMBNAIL, src }),
-      h("strong", {}, trip.name),
-      [spanOn(trip.start, trip.end, day), format.distance(trip.distance_m), owner],
-    );
-  },
-});
+function describe(row, day, more) {
+  const when = rowSpan(row, day);
+  if (row.kind === "trip") {
+    const how = hint([modeLabel(row), row.purpose, row.note, ...more]);
+    how.prepend(modeIcon(row.mode));
+    how.classList.add("how");
+    return [h("strong", {}, rowName(row)), hint([when, format.distance(row.distance_m)]), how];
+  }
+  const seconds = secondsBetween(row.start, row.end);
+  const line = row.kind === "gap" && `${format.distance(row.distance_m)} in a straight line`;
+  return [rowName(row), hint([when, seconds > 0 && elapsed(seconds), line, ...more])];
+}
 
 /**
- * @param {Stay} stay
- * @returns {Entry}
+ * @param {Row} row
+ * @param {string} day
+ * @param {Facts} more
  */
-const stayEntry = (stay) => ({
-  ...stay,
-  draw(day, owner) {
-    const seconds = secondsBetween(stay.start, stay.end);
-    const where = stay.place ? `near ${stay.place}` : `at ${coordinates(stay)}`;
-    return row(
-      { class: "entry stay", "data-key": `stay ${stay.start}`, click: () => showPlace(stay) },
-      h("i"),
-      `${seconds ? "Stay" : "Seen"} ${where}`,
-      [spanOn(stay.start, stay.end, day), seconds > 0 && format.duration(seconds), owner],
-    );
-  },
-});
+function rowEntry(row, day, more) {
+  const attributes = {
+    class: `entry ${row.kind}`,
+    "data-key": `${row.kind} ${row.start}`,
+    "data-named": row.kind === "stay" && Boolean(row.place_name),
+    click: () => openRow(row),
+  };
+  const text = h("span", {}, ...describe(row, day, [...more, row.corrections && "corrected"]));
+  return h("button", attributes, row.kind === "trip" ? thumbnail(row) : h("i"), text);
+}
 
 /**
  * @param {Transition} transition
- * @returns {Entry}
+ * @param {Facts} facts
  */
-const transitionEntry = ({ user, device, time, event, region, lat, lon }) => ({
-  user,
-  device,
-  start: time,
-  draw: (_, owner) =>
-    row(
-      {
-        class: "entry crossing",
-        "data-key": `${event} ${time}`,
-        click: () => lat !== null && lon !== null && showPlace({ lat, lon }),
-      },
-      h("i"),
-      `${{ enter: "Entered", leave: "Left" }[event] ?? "Crossed"} ${region || "a region"}`,
-      [clock(time), owner],
-    ),
-});
+function crossingEntry({ time, event, region, lat, lon }, facts) {
+  const click = () =>
+    lat !== null && lon !== null && selectWithin({ spot: spotParam({ lat, lon, radius_m: DEFAULT_RADIUS }) });
+  const title = `${{ enter: "Entered", leave: "Left" }[event] ?? "Crossed"} ${region || "a region"}`;
+  const attributes = { class: "entry crossing", "data-key": `${event} ${time}`, click };
+  return h("button", attributes, h("i"), h("span", {}, title, hint(facts)));
+}
+
+/** @param {Row[]} rows */
+function zoneSwitch(rows) {
+  const differs = rows.some((row) =>
+    endsOf(row).some(({ timezone }) => isForeign({ time: row.start, zone: timezone })),
+  );
+  /** @type {(label: string, local: boolean) => HTMLElement} */
+  const choice = (label, local) =>
+    tab(label, local === showsLocalTimes(), () => {
+      showLocalTimes(local);
+      selectWithin({});
+    });
+  const attributes = { id: "times", class: "tabs", role: "group", "aria-label": "Times" };
+  return differs && h("div", attributes, choice("Local time", true), choice("My time", false));
+}
 
 /**
- * @param {Entry[]} entries
+ * @param {Row[]} rows
+ * @param {Transition[]} transitions
  * @param {Range} range
  */
-function draw(entries, range) {
-  /** @type {Map<string, HTMLElement>} */
-  const lists = new Map();
+function draw(rows, transitions, range) {
+  /** @type {Crossing[]} */
+  const crossings = transitions.map((transition) => ({ ...transition, kind: "crossing", start: transition.time }));
+  const entries = [...rows, ...crossings].sort((a, b) => Date.parse(a.start) - Date.parse(b.start));
+  const countries = new Set(rows.flatMap(endsOf).flatMap(({ country_code }) => country_code ?? []));
+  const opening = range.from ? startOf(range.from).getTime() : 0;
+  /** @type {import("../dom.js").Child[]} */
+  const parts = [zoneSwitch(rows)];
+  let list = h("ul");
+  let listedDay = "";
+  // A region event has no zone of its own, and takes that of the row that it falls in.
+  let place = rows.length ? endsOf(rows[0])[0] : { timezone: format.zone };
   for (const entry of entries.slice(0, MAX_ENTRIES)) {
+    if (entry.kind !== "crossing") [place] = endsOf(entry);
     // What began before the range is listed under its first day.
-    const day = [dayOf(entry.start), range.from].sort()[1];
-    const list = lists.get(day) ?? h("ul", { class: "entries" });
-    list.append(h("li", {}, entry.draw(day, range.device ? "" : format.deviceLabel(entry))));
-    lists.set(day, list);
+    const moment = momentAt(entry.start, place);
+    const day = Date.parse(entry.start) < opening ? firstDay(entry, range, place) : localDay(moment);
+    if (day !== listedDay) {
+      listedDay = day;
+      list = h("ul", { class: "entries" });
+      parts.push(h("h3", {}, periodName(day)), list);
+    }
+    const owner = !range.device && (!range.joined || entry.kind === "trip") && format.deviceLabel(entry);
+    const country =
+      entry.kind === "stay" && countries.size > 1 && entry.country_code && countryName(entry.country_code);
+    const button =
+      entry.kind === "crossing"
+        ? crossingEntry(entry, [span(moment, moment, day), owner])
+        : rowEntry(entry, day, [country, owner]);
+    list.append(h("li", {}, button));
   }
   const more = entries.length - MAX_ENTRIES;
-  return [
-    ...[...lists].flatMap(([day, list]) => [h("h3", {}, periodName(day)), list]),
-    more > 0 && h("p", { class: "note" }, `${format.number(more)} more are not listed. Choose one day or one device.`),
-  ];
+  const advice = `${format.number(more)} more are not listed. Choose one day or one device.`;
+  return [...parts, more > 0 && h("p", { class: "note" }, advice)];
+}
+
+/**
+ * Returns the range's first day, or an earlier one if by the place's clocks the entry was over before it.
+ * @param {Row | Crossing} entry
+ * @param {Range} range
+ * @param {{timezone: string}} place
+ */
+function firstDay(entry, range, place) {
+  const lastDay = localDay(momentAt("end" in entry ? entry.end : entry.start, place));
+  return [lastDay, range.from].sort()[0];
+}
+
+/** @param {Range} page */
+function pageName(page) {
+  const { from, to } = closed(page);
+  return format.dateSpan(startOf(from), startOf(to));
 }
 
 /**
  * @param {Range} range
- * @param {number} wanted
+ * @param {number} wanted how many pages back from the latest
  * @param {AbortSignal} signal
  * @returns {Promise<import("./list.js").Page>}
  */
 export async function timelinePage(range, wanted, signal) {
-  const all = range.from && range.from === range.to ? [range] : pages(range, await totals(range, "day", signal));
+  const isOneDay = range.from && range.from === range.to;
+  const all = isOneDay ? [range] : pages(range, await totals(range, "day", signal)).reverse();
   const index = Math.min(wanted, all.length - 1);
   const query = rangeQuery(all[index]);
-  const lists = await Promise.all(["stays", "transitions", "trips"].map((path) => get(path, query, signal)));
-  const [stays, transitions, trips] = lists;
-  /** @type {Entry[]} */
-  const entries = [...stays.map(stayEntry), ...transitions.map(transitionEntry), ...trips.map(tripEntry)];
-  entries.sort((a, b) => Date.parse(a.start) - Date.parse(b.start));
-  return { index, count: all.length, data: [query, lists], draw: () => draw(entries, all[index]) };
+  /** @type {[Row[], Transition[]]} */
+  const [rows, transitions] = await Promise.all([rowsIn(all[index], signal), get("transitions", query, signal)]);
+  const shown = new Set(range.devices.map(deviceKey));
+  const own = transitions.filter((transition) => shown.has(deviceKey(transition)));
+  const data = [query, rows, own, showsLocalTimes()];
+  return { index, names: all.map(pageName), data, draw: () => draw(rows, own, all[index]) };
 }

@@ -1,93 +1,50 @@
 // Draws stored history from the server's vector tiles.
 
 import { apiUrl, get } from "../api.js";
-import { showError } from "../dialogs.js";
 import { byId } from "../dom.js";
-import { beside, ring } from "../map/geometry.js";
-import { fit, openMap, release, showPicture } from "../map/map.js";
+import { fit, release, showPicture } from "../map/map.js";
 import { themed } from "../map/style.js";
-import { superseding } from "../timing.js";
-import {
-  currentLook,
-  heatLayers,
-  historyLayers,
-  MAX_TILE_ZOOM,
-  POINT_ZOOM,
-  regionLayers,
-  renderLook,
-  trackColor,
-} from "./look.js";
-import { inspectOnMap } from "./point.js";
+import { selected } from "../selection.js";
+import { currentLook, heatLayers, historyLayers, MAX_TILE_ZOOM, ownerFilter, renderLook, trackColor } from "./look.js";
+import { ready } from "./map.js";
+import { ABOVE_HEAT, ABOVE_TRACK, showCircles, showGaps, showStays } from "./marks.js";
+import { currentRange, ownerOf } from "./range.js";
 
 /** @typedef {import("../map/map.js").MapView} MapView */
 /** @typedef {import("../api.js").Query} Query */
+/** @typedef {import("./rows.js").Row} Row */
 /**
- * @typedef {{query: Query, devices: import("../types.js").Device[], bounds: import("../types.js").Bounds | null,
- *   isTrip?: boolean}} Scene
+ * @typedef {object} Scene
+ * @property {Query} query selects the tiles
+ * @property {import("../types.js").Device[]} devices those whose lines are shown
+ * @property {import("../types.js").Bounds | null} bounds
+ * @property {string} [focus] names the one thing that is open
+ * @property {Row[] | (() => Promise<Row[]>)} [rows] the stays among them get markers
+ * @property {boolean} [gapsFromRows] in place of the tiles' gaps
+ * @property {boolean} [hasGaps] for the legend
+ * @property {string[]} [modes] for the legend
  */
-/** @typedef {{name: string, lat: number, lon: number, radius_m: number}} Region */
-
-// How near, in pixels, a click or a finger must come.
-const REACH = 10;
-// A region with no radius still gets a ring.
-const LEAST_REGION_METERS = 10;
 
 /** @type {Scene["devices"]} */
 let devices = [];
 /** What the map was last moved to show. New points in it leave the map where the viewer has put it. */
 let framed = { subject: "", heat: false };
 let moved = false;
-const nextClick = superseding();
 
-export const ready = openMap().then((map) => {
-  if (!map) return null;
-  byId("map").append(byId("look"));
-  map.addSource("regions", { type: "geojson", data: { type: "FeatureCollection", features: [] } });
-  themed(map, regionLayers);
-  map.on("mousemove", ({ point }) => map.getCanvas().classList.toggle("pointing", under(map, point).length > 0));
-  map.on("movestart", ({ originalEvent }) => {
+ready.then((map) =>
+  map?.on("movestart", ({ originalEvent }) => {
     if (originalEvent) moved = true;
-  });
-  map.on("click", (event) => click(map, event)?.catch(showError));
-  return map;
-});
+  }),
+);
 
 /**
- * Returns the track's features near a pixel.
- * @param {MapView} map
- * @param {{x: number, y: number}} pixel
+ * Moves the map for the viewer, after which it stays where it is put.
+ * @param {() => unknown} move
  */
-function under(map, { x, y }) {
-  if (!map.getSource("history")) return [];
-  /** @type {[[number, number], [number, number]]} */
-  const box = [
-    [x - REACH, y - REACH],
-    [x + REACH, y + REACH],
-  ];
-  return map.queryRenderedFeatures(box, { layers: [map.getZoom() < POINT_ZOOM ? "history-line" : "history-dots"] });
-}
-
-/**
- * Opens the nearest point or, where tiles have only lines, goes close enough to see points.
- * @param {MapView} map
- * @param {import("maplibre-gl").MapMouseEvent} event
- */
-function click(map, { point, lngLat }) {
-  const signal = nextClick();
-  const features = under(map, point);
-  const [nearest] = features
-    .flatMap(({ geometry, properties: { user, device, tst } }) => {
-      if (geometry.type !== "Point") return [];
-      const [lon, lat] = geometry.coordinates;
-      const pixels = map.project([beside(lon, lngLat.lng), lat]).dist(point);
-      return [{ pixels, near: { user, device, tst, lat, lon: beside(lon, 0) } }];
-    })
-    .sort((a, b) => a.pixels - b.pixels);
-  if (nearest) return inspectOnMap(map, nearest.near, signal);
-  if (!features.length) return;
+export function moveMap(move) {
   release();
   moved = true;
-  map.easeTo({ center: lngLat, zoom: Math.min(map.getZoom() + 3, POINT_ZOOM + 1) });
+  move();
 }
 
 /**
@@ -96,7 +53,7 @@ function click(map, { point, lngLat }) {
  * @param {string} id
  * @param {Query | null} query
  * @param {() => import("maplibre-gl").LayerSpecification[]} layers
- * @param {string} [below]
+ * @param {string} below
  */
 function showTiles(map, id, query, layers, below) {
   const source = /** @type {import("maplibre-gl").VectorTileSource | undefined} */ (map.getSource(id));
@@ -113,24 +70,47 @@ function showTiles(map, id, query, layers, below) {
 
 /**
  * @param {MapView} map
- * @param {Region[]} regions
+ * @param {Scene | null} scene
  */
-function showRegions(map, regions) {
-  /** @type {GeoJSON.Feature[]} */
-  const features = regions.flatMap((region) => {
-    const edge = ring(region, Math.max(region.radius_m, LEAST_REGION_METERS));
-    const top = edge.reduce((a, b) => (b[1] > a[1] ? b : a));
-    return [
-      { type: "Feature", properties: {}, geometry: { type: "Polygon", coordinates: [edge] } },
-      { type: "Feature", properties: { name: region.name }, geometry: { type: "Point", coordinates: top } },
-    ];
-  });
-  const source = /** @type {import("maplibre-gl").GeoJSONSource} */ (map.getSource("regions"));
-  source.setData({ type: "FeatureCollection", features });
+function showLines(map, scene) {
+  const query = scene && { ...scene.query, modes: currentLook() === "mode" ? 1 : "" };
+  showTiles(map, "history", query, () => historyLayers(devices), ABOVE_TRACK);
+  if (!scene) return;
+  for (const { id } of historyLayers(devices)) map.setFilter(id, ownerFilter(devices));
+  map.setPaintProperty("history-line", "line-color", trackColor(devices));
+  map.setPaintProperty("history-dots", "circle-color", trackColor(devices));
+  if (scene.gapsFromRows) map.setLayoutProperty("history-gaps", "visibility", "none");
 }
 
 /**
- * Shows a track, or nothing. The heat view shows all of the devices' history instead, under a trip if one is open.
+ * Shows the regions of some devices and the owner's places, except one that is being edited.
+ * @param {MapView} map
+ * @param {Query | null} whose
+ * @param {AbortSignal} signal
+ */
+async function drawCircles(map, whose, signal) {
+  const range = currentRange();
+  if (!whose || !range) return showCircles(map, []);
+  /** @type {[import("./marks.js").Region[], import("./marks.js").Place[]]} */
+  const [regions, places] = await Promise.all([
+    get("regions", whose, signal),
+    get("places", { user: ownerOf(range) }, signal),
+  ]);
+  showCircles(map, [...regions, ...places.filter(({ id }) => String(id) !== selected("place"))]);
+}
+
+/**
+ * @param {MapView} map
+ * @param {Scene | null} scene
+ */
+async function drawRows(map, scene) {
+  const rows = (typeof scene?.rows === "function" ? await scene.rows() : scene?.rows) ?? [];
+  showStays(map, rows);
+  showGaps(map, scene?.gapsFromRows ? rows : []);
+}
+
+/**
+ * Shows a track, or nothing. The heat view shows all of the devices' history instead, under whatever is open.
  * @param {Scene | null} scene
  * @param {AbortSignal} signal
  */
@@ -142,11 +122,12 @@ export async function drawTrack(scene, signal) {
   if (!map) return showPicture(scene && { ...scene.query, v: devices.reduce((sum, { points }) => sum + points, 0) });
 
   byId("look").hidden = !scene;
-  renderLook(devices);
-  const whose = { user: scene?.query.user, device: scene?.query.device };
+  byId("ask-here").hidden = !scene || !byId("spot").hidden;
+  renderLook(scene ?? { devices });
+  const whose = { user: scene?.query.user, device: scene?.query.device, joined: scene?.query.joined };
   const heat = Boolean(scene) && currentLook() === "heat";
-  const lines = scene && (scene.isTrip || !heat) ? scene.query : null;
-  const subject = JSON.stringify(scene?.isTrip ? [whose, scene.query.from] : (scene?.query ?? null));
+  const lines = scene?.focus || !heat ? scene : null;
+  const subject = JSON.stringify(scene?.focus ? [whose, scene.focus] : (scene?.query ?? null));
   // Colouring does not take the viewer away from a place that they went to.
   if (subject !== framed.subject || (heat !== framed.heat && !moved)) {
     const bounds = scene && !lines ? (await get("extent", whose, signal)).bounds : scene?.bounds;
@@ -155,18 +136,7 @@ export async function drawTrack(scene, signal) {
     moved = false;
   }
 
-  showTiles(map, "heat", heat ? { ...whose, heat: 1 } : null, heatLayers, "regions-fill");
-  showTiles(map, "history", lines, () => historyLayers(devices));
-  if (lines) {
-    map.setPaintProperty("history-line", "line-color", trackColor(devices));
-    map.setPaintProperty("history-dots", "circle-color", trackColor(devices));
-  }
-  showRegions(map, scene ? await get("regions", whose, signal) : []);
-}
-
-/** @param {{lat: number, lon: number}} place */
-export async function showPlace({ lat, lon }) {
-  const map = await ready;
-  moved = true;
-  if (map) fit(map, [lon, lat, lon, lat]);
+  showTiles(map, "heat", heat ? { ...whose, heat: 1 } : null, heatLayers, ABOVE_HEAT);
+  showLines(map, lines);
+  await Promise.all([drawCircles(map, scene && whose, signal), drawRows(map, lines)]);
 }

@@ -71,6 +71,20 @@ export function trackLayers(source, selector = {}) {
 }
 
 /**
+ * Returns the dashed line across a stretch that was not recorded.
+ * @param {string} source
+ * @param {object} selector as for trackLayers
+ * @returns {Layer}
+ */
+export const gapLayer = (source, selector = {}) => ({
+  id: `${source}-gaps`,
+  source,
+  ...selector,
+  type: "line",
+  paint: { "line-color": color("muted"), "line-width": 2, "line-dasharray": [2, 2] },
+});
+
+/**
  * Returns a layer of dots for single positions.
  * @param {string} source
  * @param {object} selector as for trackLayers

@@ -1,7 +1,7 @@
 // How paths, stations, tracks and the night look on a map.
 
 import { apiUrl } from "../api.js";
-import { color, darkScheme, themed, trackLayers } from "../map/style.js";
+import { color, darkScheme, gapLayer, themed, trackLayers } from "../map/style.js";
 
 /** @typedef {import("../map/map.js").MapView} MapView */
 /** @typedef {import("maplibre-gl").LayerSpecification} Layer */
@@ -128,7 +128,8 @@ export function setTracks(map, queries) {
     if (source) source.setTiles(tiles);
     else {
       map.addSource(id, { type: "vector", tiles, maxzoom: MAX_TILE_ZOOM });
-      themed(map, () => trackLayers(id, { "source-layer": "lines" }), FIRST_ABOVE_TRACKS);
+      const layers = () => [gapLayer(id, { "source-layer": "gaps" }), ...trackLayers(id, { "source-layer": "lines" })];
+      themed(map, layers, FIRST_ABOVE_TRACKS);
     }
   }
   for (const id of map.getLayersOrder()) {
