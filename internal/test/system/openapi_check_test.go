@@ -44,7 +44,7 @@ func loadContract(t *testing.T) *contract {
 		t.Fatal(err)
 	}
 	openapi3filter.RegisterBodyDecoder("application/geo+json", openapi3filter.JSONBodyDecoder)
-	for _, opaque := range []string{"application/gpx+xml", "application/xml", "image/svg+xml", "application/vnd.mapbox-vector-tile"} {
+	for _, opaque := range []string{"application/gpx+xml", "application/vnd.google-earth.kml+xml", "application/xml", "image/svg+xml", "application/vnd.mapbox-vector-tile"} {
 		openapi3filter.RegisterBodyDecoder(opaque, openapi3filter.FileBodyDecoder)
 	}
 	c := &contract{
