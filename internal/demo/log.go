@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/paulmach/orb/geo"
+
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
 	"github.com/wavetrail/wavetrail/internal/radio/spotfile"
 )
@@ -15,7 +17,7 @@ import (
 // seedRoverFiles imports what the rover brought home from its stops: a log of
 // SSB contacts, and PSKReporter's reports of its FT8.
 func (s *Simulation) seedRoverFiles(ctx context.Context, files *spotfile.Import) error {
-	const every = 3 * time.Minute
+	const every = 2 * time.Minute
 	r := rand.New(rand.NewPCG(5, 6))
 	log := bytes.NewBufferString("Simulated log <EOH>\n")
 	download := bytes.NewBufferString("<receptionReports>\n")
@@ -25,6 +27,9 @@ func (s *Simulation) seedRoverFiles(ctx context.Context, files *spotfile.Import)
 			continue
 		}
 		other := s.callers[r.IntN(len(s.callers))]
+		if geo.DistanceHaversine(sig.at, other.at)/1000 > sig.strength*kmPerDecibel {
+			continue
+		}
 		for _, field := range [][2]string{
 			{"STATION_CALLSIGN", sig.call}, {"CALL", other.call}, {"GRIDSQUARE", other.grid()}, {"MODE", "SSB"}, {"FREQ", "14.285"},
 			{"QSO_DATE", at.UTC().Format("20060102")}, {"TIME_ON", at.UTC().Format("1504")}, {"RST_RCVD", fmt.Sprint(53 + r.IntN(7))},

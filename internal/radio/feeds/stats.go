@@ -50,7 +50,9 @@ func (st *stats) countSpot(s *spot.Spot) {
 	if band := s.Band(); band != "" {
 		st.byBand[band]++
 	}
-	st.snr.add(s.SNR)
+	if s.Source.Cluster() { // the summary is rbn-parser's, and other sources measure differently
+		st.snr.add(s.SNR)
+	}
 	st.wpm.add(s.WPM)
 }
 

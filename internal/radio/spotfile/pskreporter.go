@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/source"
 	"github.com/wavetrail/wavetrail/internal/radio/spot"
 )
 
@@ -55,28 +55,21 @@ func reception(element xml.StartElement) (spot.Spot, error) {
 	for _, attribute := range element.Attr {
 		values[attribute.Name.Local] = strings.TrimSpace(attribute.Value)
 	}
-	s := spot.Spot{
-		Source: spot.PSKReporter, Type: spot.OtherType, Mode: spot.ParseMode(values["mode"]),
-		DXCall: strings.ToUpper(values["senderCallsign"]), Grid: spot.CleanGrid(values["senderLocator"]),
-		Spotter: strings.ToUpper(values["receiverCallsign"]), SpotterGrid: spot.CleanGrid(values["receiverLocator"]),
-	}
-	for _, call := range []string{s.DXCall, s.Spotter} {
-		if !callsign.Spelled(call) {
-			return s, fmt.Errorf("%.40q is not a callsign", call)
-		}
-	}
-	seconds, err := strconv.ParseUint(values["flowStartSeconds"], 10, 32)
-	if err != nil || seconds == 0 {
-		return s, fmt.Errorf("flowStartSeconds %.40q is not a Unix time", values["flowStartSeconds"])
-	}
-	s.At = time.Unix(int64(seconds), 0).UTC()
-	hz, err := strconv.ParseUint(cmp.Or(values["frequency"], "0"), 10, 39)
+	seconds, err := strconv.ParseInt(values["flowStartSeconds"], 10, 40)
 	if err != nil {
-		return s, fmt.Errorf("the frequency %.40q is not a number of Hz", values["frequency"])
+		return spot.Spot{}, fmt.Errorf("flowStartSeconds %.40q is not a Unix time", values["flowStartSeconds"])
 	}
-	s.FrequencyKHz = float64(hz) / 1000
-	if snr, err := strconv.ParseInt(values["sNR"], 10, 8); err == nil {
-		s.SNR = spot.Known(int(snr))
+	hz, err := strconv.ParseFloat(cmp.Or(values["frequency"], "0"), 64)
+	if err != nil {
+		return spot.Spot{}, fmt.Errorf("the frequency %.40q is not a number of Hz", values["frequency"])
 	}
-	return s, nil
+	report := source.Report{
+		Source: spot.PSKReporter, At: time.Unix(seconds, 0), KHz: hz / 1000, Mode: values["mode"],
+		Sender: values["senderCallsign"], SenderGrid: values["senderLocator"],
+		Receiver: values["receiverCallsign"], ReceiverGrid: values["receiverLocator"],
+	}
+	if snr, err := strconv.Atoi(values["sNR"]); err == nil {
+		report.SNR = spot.Known(snr)
+	}
+	return report.Spot()
 }

@@ -6,16 +6,18 @@ import { featuresOf } from "../radio/features.js";
 import { addLayers, setFeatures } from "../radio/layers.js";
 import { sketch } from "../radio/sketch.js";
 import { batched } from "../timing.js";
-import { hasTrails, ready } from "./trails.js";
+import { hasTrails, movedByViewer, ready } from "./trails.js";
 
 /** @typedef {import("../radio/records.js").PlacedSpot} PlacedSpot */
 
 const MAX_SPOTS = 200;
+// With this many spots in view, the map stops moving to take in new ones.
+const SETTLES_AT = 30;
 
 /** @type {Map<number, PlacedSpot>} by id */
 const spots = new Map();
 let devicesKnown = false;
-let fitted = false;
+let settled = false;
 
 async function draw() {
   const view = await ready;
@@ -30,8 +32,8 @@ async function draw() {
   }
   setFeatures(map, "paths", features.paths);
   setFeatures(map, "ends", features.ends);
-  if (bounds && !fitted) fit(map, [bounds[0] - 1, bounds[1] - 1, bounds[2] + 1, bounds[3] + 1]);
-  fitted = Boolean(bounds);
+  if (bounds && !settled && !movedByViewer()) fit(map, [bounds[0] - 1, bounds[1] - 1, bounds[2] + 1, bounds[3] + 1]);
+  settled = spots.size >= SETTLES_AT;
 }
 
 const drawSoon = batched(1000, draw);

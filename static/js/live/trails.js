@@ -30,6 +30,7 @@ export const ready = openMap().then(async (map) => {
 });
 
 export const hasTrails = () => devices.size > 0;
+export const movedByViewer = () => camera === "free";
 
 /** Brings the selected device, or all of them, into view at the next drawing. */
 export function frame() {

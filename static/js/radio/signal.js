@@ -77,7 +77,7 @@ export function drawSignal(reports, places) {
   }));
   const about = `Signal of ${measured.length} reports over time`;
   byId("signal").replaceChildren(chart(WIDTH, HEIGHT, about, [...parts, cursor, ...dots(marks, 2.3)]));
-  byId("signal-title").textContent = `Signal${modeNote} over time`;
+  byId("signal-title").textContent = `Signal${modeNote || " over time"}`;
   byId("signal").hidden = measured.length === 0;
   byId("signal-days").textContent = `${dateSpan(first, last)}, in your time zone`;
   showTime();
