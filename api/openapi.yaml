@@ -1534,7 +1534,7 @@ components:
         battery_pct: {type: number}
         tracker_id: {type: string, maxLength: 64}
         geohash: {type: string, readOnly: true}
-        address: {type: string, readOnly: true, description: The nearest town}
+        address: {type: string, readOnly: true, description: The town}
         country_code: {type: string, readOnly: true}
     NewPosition: {allOf: [{$ref: "#/components/schemas/Position"}, {required: [lat, lon], anyOf: [{required: [tst]}, {required: [time]}]}]}
     Geometry:

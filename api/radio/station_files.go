@@ -19,7 +19,7 @@ func (h heardHandler) files(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (h heardHandler) upload(w http.ResponseWriter, r *http.Request) error {
-	body, err := httpx.Body(w, r, stations.MaxFileSize)
+	body, err := httpx.HeldBody(w, r, stations.MaxFileSize)
 	if err != nil {
 		return err
 	}
