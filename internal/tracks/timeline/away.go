@@ -68,7 +68,7 @@ type visit struct {
 // Away returns the stretches that touch r and have a night away from home, as
 // journeys without ids, in order. Each is named after where most of it was spent.
 func (s *Service) Away(ctx context.Context, devices []storage.Device, r storage.Range) ([]annotate.Journey, error) {
-	g, err := s.read(ctx, devices)
+	g, err := s.skim(ctx, devices)
 	if err != nil {
 		return nil, err
 	}

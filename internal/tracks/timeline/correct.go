@@ -111,7 +111,8 @@ func (g *reading) partOf(e entry, from, to track.Vertex, r storage.Range) (_ ent
 		e.From.Time, e.To.Time = from.Time, to.Time
 	case segment.Trip:
 		var found bool
-		if e.Episode, found, err = g.cut(e.source, r); !found {
+		e.Episode, found, err = g.cut(&e, r)
+		if !found {
 			e.Episode = segment.Straight(from, to)
 		}
 		e.From, e.To = from, to

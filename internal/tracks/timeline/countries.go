@@ -61,7 +61,7 @@ func (p presence) add(country, town string, d date) {
 // Countries returns those of the stays and of the travel over land and water in r,
 // by their days. Unless days is nil, only local days within it count.
 func (s *Service) Countries(ctx context.Context, devices []storage.Device, r storage.Range, days *Days) ([]Country, error) {
-	g, err := s.read(ctx, devices)
+	g, err := s.skim(ctx, devices)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/segment"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
@@ -34,16 +35,17 @@ type account struct {
 
 // accountOf cuts a device's stays and gaps to the time between two places.
 // It reports false if the device was not with the person, as a car left behind.
-func accountOf(rests []entry, from, to track.Vertex) (a account, ok bool) {
+func accountOf(rests []*entry, from, to track.Vertex) (a account, ok bool) {
 	r := storage.Range{From: from.Time, To: to.Time}
-	i, j := touching(rests, r)
-	for _, e := range rests[i:j] {
-		if e.overlap(r) > 0 || e.From.Time > r.From && e.To.Time < r.To {
-			a.entries = append(a.entries, e)
-			a.points += e.Points
-			if e.Kind == segment.Stay {
-				a.stays++
-			}
+	over := sort.Search(len(rests), func(i int) bool { return rests[i].To.Time > r.From })
+	for _, e := range rests[over:] {
+		if e.From.Time >= r.To {
+			break
+		}
+		a.entries = append(a.entries, *e)
+		a.points += e.Points
+		if e.Kind == segment.Stay {
+			a.stays++
 		}
 	}
 	if len(a.entries) == 0 {
@@ -77,7 +79,7 @@ func (a *account) fitEnd(e *entry, own *track.Vertex, trips track.Vertex, beyond
 }
 
 // fill appends the stays and gaps between two places, of which only the time may be known.
-func fill(joined []entry, from, to track.Vertex, rests [][]entry) []entry {
+func fill(joined []entry, from, to track.Vertex, rests [][]*entry) []entry {
 	if to.Time <= from.Time {
 		return joined
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/wavetrail/wavetrail/storage"
 )
 
-// The part of a trip that no better device has recorded is left out if it is shorter
-// than minRemainder metres, or if it is no longer than a late report and leads nowhere.
+// The part of a trip that no better device has recorded is left out if it is no
+// longer than a late report, and ends within minRemainder metres of its start.
 const (
 	minRemainder = 200
 	lateReport   = 5 * minute
@@ -27,14 +27,14 @@ func (g *reading) join(sources []*source, w storage.Range) ([]entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	var joined []entry
+	joined := make([]entry, 0, 2*len(trips))
 	var end track.Vertex // of the last trip; before the first, the place is unknown
 	for len(trips) > 0 {
 		n, until := 1, trips[0].To.Time
 		for ; n < len(trips) && trips[n].From.Time < until; n++ {
 			until = max(until, trips[n].To.Time)
 		}
-		kept, err := g.chooseTrips(trips[:n])
+		kept, err := g.chooseTrips(trips[:n], g.rough || until < w.From || trips[0].From.Time > w.To)
 		if err != nil {
 			return nil, err
 		}
@@ -51,23 +51,25 @@ func (g *reading) join(sources []*source, w storage.Range) ([]entry, error) {
 // gather returns the devices' trips by their start, and each device's stays and
 // gaps. It reads on until there is a trip before w and one after it, so that
 // the timeline does not depend on what range was asked for.
-func (g *reading) gather(sources []*source, w storage.Range) (trips []entry, rests [][]entry, err error) {
+func (g *reading) gather(sources []*source, w storage.Range) (trips []*entry, rests [][]*entry, err error) {
 	for before, after := int64(2*day), int64(2*day); ; {
 		r := storage.Range{From: w.From - before, To: w.To + after}
 		trips, rests = trips[:0], rests[:0]
 		for _, src := range sources {
-			list, err := g.episodes(src, r)
-			if err != nil {
-				return nil, nil, err
-			}
-			for _, e := range list {
+			var own []*entry
+			for e, err := range g.store.Episodes(g.ctx, src.ID, r) {
+				if err != nil {
+					return nil, nil, err
+				}
 				if e.Kind == segment.Trip {
-					trips = append(trips, e)
+					trips = append(trips, &entry{Episode: e, source: src})
+				} else {
+					own = append(own, &entry{Episode: e, source: src})
 				}
 			}
-			rests = append(rests, slices.DeleteFunc(list, func(e entry) bool { return e.Kind == segment.Trip }))
+			rests = append(rests, own)
 		}
-		slices.SortStableFunc(trips, byStart)
+		slices.SortStableFunc(trips, func(a, b *entry) int { return cmp.Compare(a.From.Time, b.From.Time) })
 		switch {
 		case r.From > g.history.From && (len(trips) == 0 || trips[0].To.Time > w.From):
 			before *= 8
@@ -83,29 +85,26 @@ func (g *reading) gather(sources []*source, w storage.Range) (trips []entry, res
 func (e *entry) usualStep() int64 { return e.duration() / max(e.Points-1, 1) }
 
 // chooseTrips returns, in order, what counts of trips that overlap.
-func (g *reading) chooseTrips(trips []entry) ([]entry, error) {
-	if len(trips) == 1 {
-		return trips, nil
-	}
-	slices.SortStableFunc(trips, func(a, b entry) int {
+// If rough is set, a part of a trip is taken to be a straight line.
+func (g *reading) chooseTrips(trips []*entry, rough bool) ([]entry, error) {
+	slices.SortStableFunc(trips, func(a, b *entry) int {
 		return cmp.Or(cmp.Compare(a.usualStep(), b.usualStep()), cmp.Compare(b.duration(), a.duration()))
 	})
-	kept := []entry{trips[0]}
+	kept := []entry{*trips[0]}
 	for _, weaker := range trips[1:] {
 		var parts []entry
 		from := weaker.From
-		for _, better := range append(slices.Clip(kept), entry{Episode: segment.Episode{From: weaker.To, To: weaker.To}}) {
-			if better.To.Time <= from.Time || better.From.Time > weaker.To.Time {
-				continue
+		for i := range kept {
+			if better := &kept[i]; better.To.Time > from.Time && better.From.Time <= weaker.To.Time {
+				parts = appendRemainder(parts, weaker, from, better.From)
+				from = better.To
 			}
-			part, counts, err := g.remainder(weaker, from, better.From)
-			if err != nil {
+		}
+		parts = appendRemainder(parts, weaker, from, weaker.To)
+		for i := 0; i < len(parts) && !rough; i++ {
+			if err := g.measure(&parts[i], weaker); err != nil {
 				return nil, err
 			}
-			if counts {
-				parts = append(parts, part)
-			}
-			from = better.To
 		}
 		kept = append(kept, parts...)
 		slices.SortFunc(kept, byStart)
@@ -114,38 +113,44 @@ func (g *reading) chooseTrips(trips []entry) ([]entry, error) {
 	return kept, nil
 }
 
-// remainder returns the part of a trip between two places, each of which is an
-// end of its own or of a better trip.
-func (g *reading) remainder(trip entry, from, to track.Vertex) (_ entry, counts bool, err error) {
+// appendRemainder appends, if it counts, the part of a trip between two places,
+// each of which is an end of its own or of a better trip.
+func appendRemainder(parts []entry, trip *entry, from, to track.Vertex) []entry {
 	if from == trip.From && to == trip.To {
-		return trip, true, nil
+		return append(parts, *trip)
 	}
-	step := trip.usualStep()
-	brief := to.Time-from.Time <= lateReport+2*step
+	brief := to.Time-from.Time <= lateReport+2*trip.usualStep()
 	if to.Time <= from.Time || brief && track.Distance(from, to) < minRemainder {
-		return trip, false, nil
+		return parts
 	}
-	// The step across a cut is partly the better trip's, so a straight line stands in for it.
+	return append(parts, entry{Episode: segment.Straight(from, to), source: trip.source, rough: true})
+}
+
+// measure gives a part of a trip its true figures. The step across a cut is
+// partly the better trip's, so a straight line stands in for it.
+func (g *reading) measure(part, trip *entry) error {
+	if !part.rough {
+		return nil
+	}
+	part.rough = false
+	from, to := part.From, part.To
 	inner := storage.Range{From: from.Time, To: to.Time}
 	if from != trip.From {
-		inner.From += step
+		inner.From += trip.usualStep()
 	}
 	if to != trip.To {
-		inner.To -= step
+		inner.To -= trip.usualStep()
 	}
-	trip.Episode = segment.Straight(from, to)
-	if inner.From < inner.To {
-		part, found, err := g.cut(trip.source, inner)
-		if err != nil {
-			return trip, false, err
-		}
-		if found {
-			trip.Episode = segment.Straight(from, part.From)
-			trip.Extend(&part)
-			trip.Extend(new(segment.Straight(part.To, to)))
-		}
+	if inner.From >= inner.To {
+		return nil
 	}
-	return trip, trip.Millimeters >= minRemainder*1000, nil
+	middle, found, err := g.cut(trip, inner)
+	if found {
+		part.Episode = segment.Straight(from, middle.From)
+		part.Extend(&middle)
+		part.Extend(new(segment.Straight(middle.To, to)))
+	}
+	return err
 }
 
 // absorb joins the parts that a weaker device adds to the trips that they carry
@@ -159,6 +164,7 @@ func absorb(trips []entry, weaker *source) []entry {
 			continue
 		}
 		last.Extend(&next.Episode)
+		last.rough = last.rough || next.rough
 		if last.source == weaker {
 			last.source = next.source
 		}

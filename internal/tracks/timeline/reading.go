@@ -27,6 +27,7 @@ const (
 type entry struct {
 	segment.Episode
 	source      *source
+	rough       bool                // a straight line stands in for some of it
 	corrections []int64             // the ids of those that shaped it
 	notes       []annotate.TripNote // newest first
 }
@@ -52,6 +53,8 @@ type reading struct {
 	sources []*source
 	history storage.Range // from the first position to after the last
 	nearby  map[[2]int32]town
+	// rough saves measuring the parts of joined trips. Stays come out the same.
+	rough bool
 }
 
 func (s *Service) read(ctx context.Context, devices []storage.Device) (*reading, error) {
@@ -72,6 +75,15 @@ func (s *Service) read(ctx context.Context, devices []storage.Device) (*reading,
 		}
 	}
 	return g, nil
+}
+
+// skim is read for a question that needs no figures of trips.
+func (s *Service) skim(ctx context.Context, devices []storage.Device) (*reading, error) {
+	g, err := s.read(ctx, devices)
+	if err == nil {
+		g.rough = true
+	}
+	return g, err
 }
 
 func (g *reading) addSource(d storage.Device, owners map[string]*owner) (err error) {
@@ -205,20 +217,6 @@ func (g *reading) episodes(src *source, r storage.Range) (list []entry, err erro
 		list = append(list, entry{Episode: e, source: src})
 	}
 	return list, nil
-}
-
-// cut returns what a device travelled in r, with exact figures.
-func (g *reading) cut(src *source, r storage.Range) (part segment.Episode, found bool, err error) {
-	err = g.store.Summaries(g.ctx, src.ID, r, func(summary *segment.Summary) {
-		for i := range summary.Episodes {
-			if e := &summary.Episodes[i]; e.Kind == segment.Trip && found {
-				part.Extend(e)
-			} else if e.Kind == segment.Trip {
-				part, found = *e, true
-			}
-		}
-	})
-	return part, found, err
 }
 
 // touching returns the indexes from which and before which a timeline's entries touch r.

@@ -74,7 +74,7 @@ type Gap struct {
 
 // Rows yields each Trip, Stay and Gap that overlaps r, whole, in the order they start.
 func (s *Service) Rows(ctx context.Context, devices []storage.Device, r storage.Range) iter.Seq2[any, error] {
-	return describe(ctx, s, devices, r, oldestFirst, func(g *reading, e *entry) (any, bool) {
+	return describe(ctx, s.read, devices, r, oldestFirst, func(g *reading, e *entry) (any, bool) {
 		switch e.Kind {
 		case segment.Trip:
 			return g.trip(e), true
@@ -87,7 +87,7 @@ func (s *Service) Rows(ctx context.Context, devices []storage.Device, r storage.
 
 // Trips yields the trips among the Rows.
 func (s *Service) Trips(ctx context.Context, devices []storage.Device, r storage.Range) iter.Seq2[Trip, error] {
-	return describe(ctx, s, devices, r, oldestFirst, func(g *reading, e *entry) (Trip, bool) {
+	return describe(ctx, s.read, devices, r, oldestFirst, func(g *reading, e *entry) (Trip, bool) {
 		if e.Kind != segment.Trip {
 			return Trip{}, false
 		}
@@ -97,7 +97,7 @@ func (s *Service) Trips(ctx context.Context, devices []storage.Device, r storage
 
 // Stays yields the stays among the Rows.
 func (s *Service) Stays(ctx context.Context, devices []storage.Device, r storage.Range) iter.Seq2[Stay, error] {
-	return describe(ctx, s, devices, r, oldestFirst, func(g *reading, e *entry) (Stay, bool) {
+	return describe(ctx, s.skim, devices, r, oldestFirst, func(g *reading, e *entry) (Stay, bool) {
 		if e.Kind != segment.Stay {
 			return Stay{}, false
 		}
@@ -106,11 +106,11 @@ func (s *Service) Stays(ctx context.Context, devices []storage.Device, r storage
 }
 
 // describe yields the rows that pick makes of the entries.
-func describe[T any](ctx context.Context, s *Service, devices []storage.Device, r storage.Range, backward bool,
-	pick func(*reading, *entry) (T, bool)) iter.Seq2[T, error] {
+func describe[T any](ctx context.Context, read func(context.Context, []storage.Device) (*reading, error),
+	devices []storage.Device, r storage.Range, backward bool, pick func(*reading, *entry) (T, bool)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
-		g, err := s.read(ctx, devices)
+		g, err := read(ctx, devices)
 		if err != nil {
 			yield(none, err)
 			return

@@ -39,7 +39,7 @@ type Area struct {
 // Search looks for a text in the history of one user's devices.
 func (s *Service) Search(ctx context.Context, user string, devices []storage.Device, r storage.Range, text string) (Found, error) {
 	found := Found{Days: ParseDays(text), Journeys: []annotate.Journey{}, Trips: []Trip{}}
-	g, err := s.read(ctx, devices)
+	g, err := s.skim(ctx, devices)
 	if err != nil {
 		return found, err
 	}
@@ -82,7 +82,15 @@ func (s *Service) Search(ctx context.Context, user string, devices []storage.Dev
 	found.Places = g.byTimeSpent(slices.Collect(maps.Values(places)))
 	found.Places = found.Places[:min(len(found.Places), mostFound)]
 	found.Towns, found.Countries = inTowns.newest(mostFound), inCountries.newest(mostFound)
+	g.rough = false
 	for e := range inOrder(trips, newestFirst) {
+		if e.rough {
+			exact, err := g.tripsAt([]int64{(e.From.Time + e.To.Time) / 2})
+			if err != nil {
+				return found, err
+			}
+			e = &exact[0]
+		}
 		found.Trips = append(found.Trips, g.trip(e))
 	}
 	journeys, err := s.Journeys(ctx, user, r)

@@ -24,6 +24,7 @@ type Service struct {
 	db    *storage.DB
 	store *derived.Store
 	towns *towns.Index
+	cuts  *cuts
 
 	owns   func(user string) bool // whose annotations are laid over the answers
 	joined bool
@@ -31,7 +32,7 @@ type Service struct {
 }
 
 func New(db *storage.DB, towns *towns.Index) *Service {
-	return &Service{db: db, store: derived.New(db), towns: towns, owns: func(string) bool { return false }}
+	return &Service{db: db, store: derived.New(db), towns: towns, cuts: new(cuts), owns: func(string) bool { return false }}
 }
 
 // SeenBy returns the service for someone who owns some users' things. Its answers

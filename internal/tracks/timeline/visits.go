@@ -18,7 +18,7 @@ import (
 // is nil, and whose place, town or country has the text.
 func (s *Service) Visits(ctx context.Context, devices []storage.Device, r storage.Range, circle *annotate.Place, text string) iter.Seq2[Stay, error] {
 	search := newMatcher(text)
-	return describe(ctx, s, devices, r, newestFirst, func(g *reading, e *entry) (Stay, bool) {
+	return describe(ctx, s.skim, devices, r, newestFirst, func(g *reading, e *entry) (Stay, bool) {
 		if e.Kind != segment.Stay || circle != nil && !circle.Contains(e.From) {
 			return Stay{}, false
 		}
@@ -66,7 +66,7 @@ const (
 
 // PlaceUsage returns all of a user's places, with the time that the devices spent in each in r.
 func (s *Service) PlaceUsage(ctx context.Context, user string, devices []storage.Device, r storage.Range) (PlaceUsage, error) {
-	g, err := s.read(ctx, devices)
+	g, err := s.skim(ctx, devices)
 	if err != nil {
 		return PlaceUsage{}, err
 	}

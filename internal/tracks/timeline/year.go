@@ -56,7 +56,7 @@ func (s *Service) Year(ctx context.Context, user string, devices []storage.Devic
 }
 
 func (s *Service) newCities(ctx context.Context, devices []storage.Device, r storage.Range) ([]Area, error) {
-	g, err := s.read(ctx, devices)
+	g, err := s.skim(ctx, devices)
 	if err != nil {
 		return nil, err
 	}
