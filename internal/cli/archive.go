@@ -40,7 +40,7 @@ func (f archiveFlags) withArchives(env *environment, mode openMode, work func(a 
 type userExportCommand struct{ archiveFlags }
 
 func (c *userExportCommand) Run(env *environment) error {
-	return c.withArchives(env, 0, func(a *app, archives *personal.Service, user string) error {
+	return c.withArchives(env, readIfFull, func(a *app, archives *personal.Service, user string) error {
 		held, err := a.devices.Holdings(env.ctx)
 		if err != nil {
 			return err

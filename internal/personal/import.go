@@ -52,6 +52,10 @@ func IsArchive(path string) bool {
 
 // Upload is Import for an archive that arrives as a stream.
 func (s *Service) Upload(ctx context.Context, user string, body io.Reader) (Result, error) {
+	body, err := s.Imports.Guard(ctx, user, body)
+	if err != nil {
+		return Result{}, err
+	}
 	staged, header, err := s.Files.Stage(ctx, "archive/", body)
 	if err != nil {
 		return Result{}, err

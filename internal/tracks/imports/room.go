@@ -107,6 +107,11 @@ func (s *Service) guard(ctx context.Context, job *Job, body io.Reader) (io.Reade
 	return &checkedReader{Reader: body, check: check}, err
 }
 
+// Guard is guard for a user's upload that is no import, and has no announced size.
+func (s *Service) Guard(ctx context.Context, user string, body io.Reader) (io.Reader, error) {
+	return s.guard(ctx, &Job{Import: &storage.Import{User: user}}, body)
+}
+
 // checkedReader calls check with the bytes read so far: at the start, now and then, and at the end.
 type checkedReader struct {
 	io.Reader
