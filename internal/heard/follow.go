@@ -4,8 +4,10 @@ import (
 	"context"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/wavetrail/wavetrail/internal/radio/callsign"
+	"github.com/wavetrail/wavetrail/internal/radio/spot"
 	"github.com/wavetrail/wavetrail/internal/radio/stations"
 	"github.com/wavetrail/wavetrail/storage"
 )
@@ -51,6 +53,9 @@ func (s *Service) follow(ctx context.Context, devices []storage.Device, reports 
 		}
 		for i, at := range found {
 			r, during := reports[i], stay{}
+			if r.Spot.Source == spot.APRS && !strings.EqualFold(r.Spot.DXCall, d.Name) {
+				continue // each of a call's trackers is a device of its own
+			}
 			if at.Parked {
 				during = stayAt(stays, d, times[i])
 			}

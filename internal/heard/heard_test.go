@@ -115,6 +115,18 @@ func TestTwoDevices(t *testing.T) {
 	}
 }
 
+func TestAPacketStartsAtItsOwnTracker(t *testing.T) {
+	w := newWorld(t)
+	w.drive("k1zzq-9", 0, 47)
+	w.drive("k1zzq-7", 30, 48)
+	packet := spot.Spot{Source: spot.APRS, Spotter: "W3ZZQ-10", DXCall: "K1ZZQ-9", FrequencyKHz: 144390, At: minute(35)}
+	w.must(spotstore.New(w.DB).AddToImport(t.Context(), &spotstore.Import{}, []spot.Spot{packet}))
+	w.want(query("k1zzq-7", "k1zzq-9"), "k1zzq-9 47.100 true")
+	if gate := w.Stations.Atlas().Receiver(&packet); gate != nil {
+		t.Errorf("a gate without a beacon is at %+v", gate)
+	}
+}
+
 func TestReportsCrossPages(t *testing.T) {
 	w := newWorld(t)
 	w.drive("car", 0, 47)

@@ -96,7 +96,8 @@ func (a *Atlas) Receiver(s *spot.Spot) *Place {
 		known = Square(grid, BySkimmers)
 		known.Rough = known.Rough || !exact
 	}
-	if !callsign.Whole(call) { // a name such as WCF190 has no prefix
+	// A name such as WCF190 has no prefix, and a country's middle says nothing about a packet on VHF.
+	if !callsign.Whole(call) || s.Source == spot.APRS && known == nil {
 		return known
 	}
 	return a.place(call, known)
