@@ -49,7 +49,6 @@ function tripFigures(trip, samples) {
  * @param {Awaited<typeof playerReady>} player
  */
 function renderActions(trip, samples, player) {
-  byId("share-trip").onclick = guarded(() => shareTrip(trip));
   byId("inspect").hidden = samples.length < 2;
   byId("inspect").onclick = guarded(() => {
     const { tst, lat, lon } = player.stopOnSample();
@@ -75,7 +74,9 @@ export async function renderTrip(range, signal) {
   if (!trip) return drawTrack(null, signal);
   if (isNew) byId("heard").hidden = true;
   player.load(samples, momentAt(trip.start, trip.from).zone);
-  renderNotes(trip, timelineQuery(range), isNew);
+  const timeline = timelineQuery(range);
+  byId("share-trip").onclick = guarded(() => shareTrip({ ...timeline, start: trip.start }));
+  renderNotes(trip, timeline, isNew);
   renderActions(trip, samples, player);
   const query = rowQuery(trip);
   linkExports("trip-formats", query);
