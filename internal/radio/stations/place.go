@@ -91,13 +91,15 @@ func (a *Atlas) Receiver(s *spot.Spot) *Place {
 		return nil
 	}
 	known := Square(s.SpotterGrid, ByGrid)
+	if known == nil && s.Source == spot.APRS {
+		return nil // on VHF, a rough place would give a distance that is wholly wrong
+	}
 	// A skimmer's owner may log a contact, or run another receiver, somewhere else.
 	if grid, exact := a.skimmers.Lookup(call); grid != "" && (known == nil || exact && s.Source.Cluster()) {
 		known = Square(grid, BySkimmers)
 		known.Rough = known.Rough || !exact
 	}
-	// A name such as WCF190 has no prefix, and a country's middle says nothing about a packet on VHF.
-	if !callsign.Whole(call) || s.Source == spot.APRS && known == nil {
+	if !callsign.Whole(call) { // a name such as WCF190 has no prefix
 		return known
 	}
 	return a.place(call, known)
