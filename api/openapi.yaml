@@ -1016,6 +1016,7 @@ paths:
                   imports: {type: array, items: {$ref: "#/components/schemas/Import"}}
                   devices: {type: integer}
                   messages: {type: integer}
+                  annotations: {type: integer, description: "The places, notes, corrections, journeys and rules that were added"}
                   notices: {type: array, items: {type: string}}
         "422": {$ref: "#/components/responses/Problem"}
         default: {$ref: "#/components/responses/Problem"}
@@ -2216,12 +2217,12 @@ components:
       type: object
       additionalProperties: false
       required: [name, admin, created_at, devices, positions]
-      properties: {name: {type: string}, admin: {type: boolean}, created_at: {$ref: "#/components/schemas/Time"}, devices: {type: integer}, positions: {type: integer}}
+      properties: {name: {type: string}, admin: {type: boolean}, created_at: {$ref: "#/components/schemas/Time"}, devices: {type: integer}, positions: {type: integer}, annotations: {type: integer, description: "Places, notes, corrections, journeys and rules"}}
     Unclaimed:
       type: object
       additionalProperties: false
       required: [name, devices, positions]
-      properties: {name: {type: string}, devices: {type: integer}, positions: {type: integer}}
+      properties: {name: {type: string}, devices: {type: integer}, positions: {type: integer}, annotations: {type: integer, description: "Places, notes, corrections, journeys and rules"}}
     NewToken:
       type: object
       additionalProperties: false

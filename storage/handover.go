@@ -16,6 +16,8 @@ type Handover struct {
 	Devices map[string]Move
 	// Belongings says that what From has apart from devices goes to To as well.
 	Belongings bool
+	// KeepData says that From loses an account, but not the history that is stored under its name.
+	KeepData bool
 	// EndSharing says that From is no longer the same person, so that what they shared ends.
 	EndSharing bool
 }

@@ -511,7 +511,7 @@ func removalDialog(v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if h.Devices == 0 {
+			if h.Devices == 0 && h.Annotations == 0 {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 29, "<p>They have no devices.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -529,7 +529,7 @@ func removalDialog(v view) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = choice("checkbox", "Delete their data too", "Devices, positions and uploaded files. This cannot be undone.", templ.Attributes{"name": "delete_data", "value": "1"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = choice("checkbox", "Delete their data too", "Devices, positions, uploaded files, places and notes. This cannot be undone.", templ.Attributes{"name": "delete_data", "value": "1"}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -17,15 +17,21 @@ import (
 
 // holdings count what is stored under a user's name, which need not have an account.
 type holdings struct {
-	Name               string
-	Devices, Positions int64
+	Name                            string
+	Devices, Positions, Annotations int64
 }
 
 func (h holdings) counts() templ.Component {
-	if h.Devices == 0 {
+	devices := words(local("count", h.Devices, "device"), "with", local("count", h.Positions, "position"))
+	switch {
+	case h.Devices == 0 && h.Annotations == 0:
 		return plain("uploaded files")
+	case h.Devices == 0:
+		return plain("places and notes")
+	case h.Annotations == 0:
+		return devices
 	}
-	return words(local("count", h.Devices, "device"), "with", local("count", h.Positions, "position"))
+	return words(devices, "as well as places and notes")
 }
 
 // holdingsOf looks for a name in one of the API's lists of them.
@@ -83,7 +89,7 @@ func adoptionChoice(v view) templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templ.JoinStringErrs(auth.LocalUser)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 42, Col: 28}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 48, Col: 28}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var2))
 		if templ_7745c5c3_Err != nil {
@@ -123,7 +129,7 @@ func inheritanceChoices(v view) templ.Component {
 			var templ_7745c5c3_Var4 string
 			templ_7745c5c3_Var4, templ_7745c5c3_Err = templruntime.NewAttributeExpression(h.Name).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 51, Col: 50}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 57, Col: 50}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var4)
 			if templ_7745c5c3_Err != nil {
@@ -208,7 +214,7 @@ func unclaimedList(v view) templ.Component {
 					var templ_7745c5c3_Var8 string
 					templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(h.Name)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 67, Col: 22}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `settings_unclaimed.templ`, Line: 73, Col: 22}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 					if templ_7745c5c3_Err != nil {

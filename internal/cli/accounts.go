@@ -105,18 +105,18 @@ func (c *userAddCommand) Run(env *environment) error {
 		found, local := before[account.Name], before[auth.LocalUser]
 		how := devices.Arrival{Adopt: c.Adopt, Fresh: c.DeleteData}
 		_, exists := a.auth.Store.Get(env.ctx, account.Name)
-		if !how.Fresh && exists != nil && found.Devices > 0 && account.Name != auth.LocalUser {
+		if !how.Fresh && exists != nil && found.Any() && account.Name != auth.LocalUser {
 			how.Fresh = env.agrees("%s has %s stored already, which the new account would get. Delete them first?", account.Name, found)
 		}
 		if account, err = a.devices.AddUser(env.ctx, account, how); err != nil {
 			return err
 		}
-		if found.Devices > 0 && how.Fresh {
+		if found.Any() && how.Fresh {
 			env.warn("Deleted the %s of %s.", found, account.Name)
-		} else if found.Devices > 0 {
+		} else if found.Any() {
 			env.warn("%[1]s gets the %[2]s stored under that name. If they are someone else's: `user remove %[1]s --delete-data`, and add it again.", account.Name, found)
 		}
-		if _, err := a.auth.Store.Get(env.ctx, auth.LocalUser); err != nil && local.Devices > 0 {
+		if _, err := a.auth.Store.Get(env.ctx, auth.LocalUser); err != nil && local.Any() {
 			if c.Adopt {
 				env.warn("%s has taken over the %s of %s.", account.Name, local, auth.LocalUser)
 			} else if account.Admin == 1 {
@@ -155,7 +155,7 @@ func (c *userListCommand) Run(env *environment) error {
 
 type userRemoveCommand struct {
 	accountFlags
-	DeleteData bool `help:"Delete its devices too, with their positions, imports and uploaded files."`
+	DeleteData bool `help:"Delete its devices too, with their positions, imports and uploaded files, and its places and notes."`
 }
 
 func (c *userRemoveCommand) Run(env *environment) error {
@@ -165,8 +165,8 @@ func (c *userRemoveCommand) Run(env *environment) error {
 			return err
 		}
 		held := all[user]
-		withData := c.DeleteData || held.Devices > 0 && env.agrees("%s has %s. Delete them too?", user, held)
-		if err := a.devices.RemoveUser(env.ctx, user, withData); err != nil || held.Devices == 0 {
+		withData := c.DeleteData || held.Any() && env.agrees("%s has %s. Delete them too?", user, held)
+		if err := a.devices.RemoveUser(env.ctx, user, withData); err != nil || !held.Any() {
 			return err
 		}
 		if withData {

@@ -45,7 +45,7 @@ func (c *userExportCommand) Run(env *environment) error {
 		if err != nil {
 			return err
 		}
-		if _, err := a.auth.Store.Get(env.ctx, user); err != nil && held[user].Devices == 0 {
+		if _, err := a.auth.Store.Get(env.ctx, user); err != nil && !held[user].Any() {
 			return fmt.Errorf("%w, and no device is stored under that name", err)
 		}
 		if c.File == "-" {

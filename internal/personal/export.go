@@ -13,6 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/annotate"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/tracks/history"
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
@@ -41,6 +43,9 @@ func (s *Service) Export(ctx context.Context, out io.Writer, user string) error 
 		return encoder.Encode(m)
 	})
 	if err != nil {
+		return err
+	}
+	if err := archive.add(annotationsFile, zip.Deflate, func(w io.Writer) error { return annotate.Export(ctx, s.Files.DB, user, w) }); err != nil {
 		return err
 	}
 	for i, d := range owned {

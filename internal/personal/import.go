@@ -12,6 +12,8 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/wavetrail/wavetrail/internal/tracks/annotate"
+
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/internal/platform/name"
 	"github.com/wavetrail/wavetrail/internal/tracks/imports"
@@ -23,8 +25,9 @@ import (
 
 // Limits of an archive, in bytes when unpacked.
 const (
-	MaxManifest = 32 << 20
-	MaxMessages = 1 << 30 // of all devices
+	MaxManifest    = 32 << 20
+	MaxMessages    = 1 << 30 // of all devices
+	MaxAnnotations = 1 << 30
 
 	messageBatch = 256
 )
@@ -32,9 +35,10 @@ const (
 // Result says what an archive brought.
 type Result struct {
 	// Imports are queued, one for each device with positions. Each can be undone.
-	Imports  []*imports.Job `json:"imports"`
-	Devices  int            `json:"devices"`
-	Messages int            `json:"messages"`
+	Imports     []*imports.Job `json:"imports"`
+	Devices     int            `json:"devices"`
+	Messages    int            `json:"messages"`
+	Annotations int            `json:"annotations"`
 	// Notices name what was left out, and why.
 	Notices []string `json:"notices"`
 }
@@ -79,6 +83,10 @@ func (s *Service) Import(ctx context.Context, user string, content io.ReaderAt, 
 	r := reader{Service: s, user: user, Result: Result{Imports: []*imports.Job{}, Notices: []string{}}}
 	if err := r.open(content, size); err != nil {
 		return r.Result, fault.Wrap(fault.Unreadable, err)
+	}
+	// Private places come before the positions that they hide.
+	if err := r.addAnnotations(ctx); err != nil {
+		return r.Result, fmt.Errorf("%s: %w", annotationsFile, err)
 	}
 	for _, d := range r.manifest.Devices {
 		if err := r.addDevice(ctx, d); err != nil {
@@ -137,6 +145,22 @@ func (r *reader) open(content io.ReaderAt, size int64) error {
 		return fault.New(fault.TooLarge, "the archive's messages are over the limit of %d bytes", MaxMessages)
 	}
 	return nil
+}
+
+func (r *reader) addAnnotations(ctx context.Context) error {
+	member := r.members[annotationsFile]
+	if member == nil {
+		return nil
+	} else if member.UncompressedSize64 > MaxAnnotations {
+		return fault.New(fault.TooLarge, "it is over the limit of %d bytes", MaxAnnotations)
+	}
+	content, err := member.Open()
+	if err != nil {
+		return fault.Wrap(fault.Unreadable, err)
+	}
+	defer content.Close()
+	r.Annotations, err = annotate.Import(ctx, r.Files.DB, r.user, content)
+	return err
 }
 
 func (r *reader) addDevice(ctx context.Context, from device) error {

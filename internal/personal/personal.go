@@ -2,6 +2,7 @@
 // such an archive in again, on this server or another:
 //
 //	about.wavetrail.json          the manifest: devices with their settings, callsign links
+//	annotations.jsonl             places, rules, journeys, corrections and notes on trips
 //	devices/1/positions.json.gz   every position, as the JSON export gives it
 //	devices/1/messages.jsonl      what OwnTracks sent besides positions
 //	originals/7-card.csv          the uploaded files; they are not imported again
@@ -24,6 +25,8 @@ import (
 
 // version rises when an older program could no longer read an archive rightly.
 const version = 1
+
+const annotationsFile = "annotations.jsonl"
 
 // Service checks no permissions.
 type Service struct {

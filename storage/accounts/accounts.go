@@ -148,9 +148,9 @@ func requireAdmin(ctx context.Context, tx *storage.Tx) error {
 	return err
 }
 
-// Unclaimed returns the user names that have devices or imports, and no account.
+// Unclaimed returns the user names that have devices, imports or annotations, and no account.
 func (s Store) Unclaimed(ctx context.Context) (names []string, err error) {
-	err = s.DB.Read().NewSelect().TableExpr("(SELECT user_name FROM devices UNION SELECT user_name FROM imports) AS owners").Column("user_name").
+	err = s.DB.Read().NewSelect().TableExpr("(SELECT user_name FROM devices UNION SELECT user_name FROM imports UNION SELECT DISTINCT user_name FROM annotations) AS owners").Column("user_name").
 		Where("user_name <> '' AND user_name NOT IN (SELECT name FROM accounts)").Order("user_name").Scan(ctx, &names)
 	return names, storage.Classify(err)
 }

@@ -38,6 +38,25 @@ func Count(ctx context.Context, tx *storage.Tx, user, kind string) (int64, error
 	return tx.NewSelect().Model((*Row)(nil)).Where("user_name = ? AND kind = ?", user, kind).Count(ctx)
 }
 
+// CountByUser returns how many rows each user has.
+func CountByUser(ctx context.Context, db Reader) (map[string]int64, error) {
+	var rows []struct {
+		UserName string
+		Total    int64
+	}
+	err := db.NewSelect().Model((*Row)(nil)).ColumnExpr("user_name, COUNT(*) AS total").Group("user_name").Scan(ctx, &rows)
+	counts := map[string]int64{}
+	for _, row := range rows {
+		counts[row.UserName] = row.Total
+	}
+	return counts, storage.Classify(err)
+}
+
+// Exists reports whether there is a row with that ID, user and kind.
+func Exists(ctx context.Context, tx *storage.Tx, row *Row) (bool, error) {
+	return tx.NewSelect().Model(row).WherePK().Where("user_name = ? AND kind = ?", row.User, row.Kind).Exists(ctx)
+}
+
 // Add stores a row under a new ID. Like the other changes, it needs a write with the user's scope.
 func Add(ctx context.Context, tx *storage.Tx, row *Row) (err error) {
 	if row.ID, err = tx.NextIDs(ctx, "annotations", 1); err != nil {
@@ -59,10 +78,11 @@ func Delete(ctx context.Context, tx *storage.Tx, row *Row) (found bool, err erro
 	return n > 0, err
 }
 
-// Follow is the storage.Follower of annotations.
+// Follow is the storage.Follower of annotations. They are data, so they stay with the
+// devices of an account that is removed without its data.
 func Follow(ctx context.Context, tx *storage.Tx, h storage.Handover) (err error) {
 	switch {
-	case !h.Belongings:
+	case !h.Belongings, h.KeepData:
 	case h.To == "":
 		_, err = tx.NewDelete().Model((*Row)(nil)).Where("user_name = ?", h.From).Exec(ctx)
 	default:

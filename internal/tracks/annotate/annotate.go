@@ -28,6 +28,8 @@ type Kind[T any] struct {
 	ID func(*T) *int64
 	// check tidies a value, and returns the time that it is about.
 	check func(*T) (storage.Range, error)
+	// subject is the same for two values that are about the same thing.
+	subject func(*T) string
 }
 
 // In returns a user's values that touch r, by their start.
@@ -72,6 +74,11 @@ func (k Kind[T]) SaveIn(ctx context.Context, tx *storage.Tx, user string, value 
 	if err != nil {
 		return fault.Wrap(fault.Invalid, err)
 	}
+	if rule, isRule := any(value).(*Rule); isRule {
+		if err := rule.requirePlaces(ctx, tx, user); err != nil {
+			return err
+		}
+	}
 	body, err := json.Marshal(value)
 	if err != nil {
 		return err
@@ -96,19 +103,29 @@ func (k Kind[T]) SaveIn(ctx context.Context, tx *storage.Tx, user string, value 
 	return err
 }
 
-// Delete removes one of a user's values, or gives fault.NotFound.
+// Delete removes one of a user's values, or gives fault.NotFound. A place's rules go with it.
 func (k Kind[T]) Delete(ctx context.Context, db *storage.DB, user string, id int64) error {
-	return db.Write(ctx, storage.UserScope(user), func(ctx context.Context, tx *storage.Tx) error {
-		return k.deleteIn(ctx, tx, user, id)
+	err := db.Write(storage.Essential(ctx), storage.UserScope(user), func(ctx context.Context, tx *storage.Tx) error {
+		if err := k.deleteIn(ctx, tx, user, id); err != nil || k.name != Places.name {
+			return err
+		}
+		return deleteRulesOf(ctx, tx, user, id)
 	})
+	if err == nil {
+		_ = db.Scrub(ctx) // what it cannot do now stays due
+	}
+	return err
 }
 
 func (k Kind[T]) deleteIn(ctx context.Context, tx *storage.Tx, user string, id int64) error {
 	found, err := annotations.Delete(ctx, tx, &annotations.Row{ID: id, User: user, Kind: k.name})
-	if err == nil && !found {
+	if err != nil {
+		return err
+	}
+	if !found {
 		return k.missing(id)
 	}
-	return err
+	return tx.MarkForScrub(ctx)
 }
 
 func (k Kind[T]) missing(id int64) error {

@@ -25,7 +25,10 @@ type Correction struct {
 }
 
 // Corrections are the stored corrections.
-var Corrections = Kind[Correction]{name: "correction", max: 20_000, ID: func(c *Correction) *int64 { return &c.ID }, check: (*Correction).check}
+var Corrections = Kind[Correction]{
+	name: "correction", max: 20_000, ID: func(c *Correction) *int64 { return &c.ID }, check: (*Correction).check,
+	subject: func(c *Correction) string { return fmt.Sprint(c.Kind, c.Range(), c.Place()) },
+}
 
 func (c *Correction) check() (storage.Range, error) {
 	switch {

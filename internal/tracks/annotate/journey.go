@@ -20,7 +20,10 @@ type Journey struct {
 }
 
 // Journeys are the stored journeys.
-var Journeys = Kind[Journey]{name: "journey", max: 5000, ID: func(j *Journey) *int64 { return &j.ID }, check: (*Journey).check}
+var Journeys = Kind[Journey]{
+	name: "journey", max: 5000, ID: func(j *Journey) *int64 { return &j.ID }, check: (*Journey).check,
+	subject: func(j *Journey) string { return fmt.Sprint(j.Name, j.FirstDay, j.LastDay) },
+}
 
 func (j *Journey) check() (storage.Range, error) {
 	zone, err := time.LoadLocation(j.Timezone)

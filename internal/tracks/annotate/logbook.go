@@ -4,7 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
+
+	"github.com/wavetrail/wavetrail/internal/platform/fault"
+	"github.com/wavetrail/wavetrail/storage/annotations"
 
 	"github.com/wavetrail/wavetrail/internal/tracks/track"
 	"github.com/wavetrail/wavetrail/storage"
@@ -21,7 +25,10 @@ type TripNote struct {
 }
 
 // TripNotes are the stored notes.
-var TripNotes = Kind[TripNote]{name: "trip note", max: 200_000, ID: func(n *TripNote) *int64 { return &n.ID }, check: (*TripNote).check}
+var TripNotes = Kind[TripNote]{
+	name: "trip note", max: 200_000, ID: func(n *TripNote) *int64 { return &n.ID }, check: (*TripNote).check,
+	subject: func(n *TripNote) string { return fmt.Sprint(n.Range(), n.Area) },
+}
 
 func (n *TripNote) check() (storage.Range, error) {
 	r, err := n.Span.check()
@@ -88,7 +95,10 @@ type Rule struct {
 }
 
 // Rules are the stored rules.
-var Rules = Kind[Rule]{name: "rule", max: 1000, ID: func(r *Rule) *int64 { return &r.ID }, check: (*Rule).check}
+var Rules = Kind[Rule]{
+	name: "rule", max: 1000, ID: func(r *Rule) *int64 { return &r.ID }, check: (*Rule).check,
+	subject: func(r *Rule) string { return fmt.Sprint(r.From, r.To, r.BothWays) },
+}
 
 func (r *Rule) check() (storage.Range, error) {
 	err := cmp.Or(tidy("purpose", &r.Purpose, MaxName), tidy("note", &r.Note, MaxNote))
@@ -96,6 +106,29 @@ func (r *Rule) check() (storage.Range, error) {
 		err = errors.New("a rule needs from_place, to_place and a purpose")
 	}
 	return storage.AllTime, err
+}
+
+func (r *Rule) requirePlaces(ctx context.Context, tx *storage.Tx, user string) error {
+	for _, id := range []int64{r.From, r.To} {
+		exists, err := annotations.Exists(ctx, tx, &annotations.Row{ID: id, User: user, Kind: Places.name})
+		if err != nil {
+			return err
+		}
+		if !exists {
+			return fault.New(fault.Invalid, "there is no place %d for the rule", id)
+		}
+	}
+	return nil
+}
+
+func deleteRulesOf(ctx context.Context, tx *storage.Tx, user string, place int64) error {
+	rules, err := Rules.In(ctx, tx, user, storage.AllTime)
+	for _, r := range rules {
+		if err == nil && (r.From == place || r.To == place) {
+			err = Rules.deleteIn(ctx, tx, user, r.ID)
+		}
+	}
+	return err
 }
 
 // Covers reports whether the rule is for trips between the places with these ids.

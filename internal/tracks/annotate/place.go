@@ -28,7 +28,10 @@ type Place struct {
 }
 
 // Places are the stored places.
-var Places = Kind[Place]{name: "place", max: 5000, ID: func(p *Place) *int64 { return &p.ID }, check: (*Place).check}
+var Places = Kind[Place]{
+	name: "place", max: 5000, ID: func(p *Place) *int64 { return &p.ID }, check: (*Place).check,
+	subject: func(p *Place) string { return fmt.Sprint(p.Name, p.Centre()) },
+}
 
 func (p *Place) check() (storage.Range, error) {
 	p.Radius = cmp.Or(p.Radius, DefaultRadius)

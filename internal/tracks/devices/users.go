@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wavetrail/wavetrail/storage/annotations"
+
 	"github.com/wavetrail/wavetrail/internal/platform/auth"
 	"github.com/wavetrail/wavetrail/internal/platform/fault"
 	"github.com/wavetrail/wavetrail/storage"
@@ -16,10 +18,19 @@ import (
 type Holdings struct {
 	Devices   int   `json:"devices"`
 	Positions int64 `json:"positions"`
+	// Annotations are places, notes, corrections, journeys and rules.
+	Annotations int64 `json:"annotations"`
 }
 
+// Any reports whether there is something to lose.
+func (h Holdings) Any() bool { return h != Holdings{} }
+
 func (h Holdings) String() string {
-	return plural(int64(h.Devices), "device") + " with " + plural(h.Positions, "position")
+	text := plural(int64(h.Devices), "device") + " with " + plural(h.Positions, "position")
+	if h.Annotations > 0 {
+		text += " and " + plural(h.Annotations, "annotation")
+	}
+	return text
 }
 
 func plural(n int64, noun string) string {
@@ -29,13 +40,22 @@ func plural(n int64, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-// Holdings returns those of every user who has a device.
+// Holdings returns those of every user who has a device or an annotation.
 func (s *Service) Holdings(ctx context.Context) (map[string]Holdings, error) {
-	all, err := s.db().Devices(ctx)
+	counts, err := annotations.CountByUser(ctx, s.db().Read())
+	if err != nil {
+		return nil, err
+	}
 	byUser := map[string]Holdings{}
+	for user, count := range counts {
+		byUser[user] = Holdings{Annotations: count}
+	}
+	all, err := s.db().Devices(ctx)
 	for _, d := range all {
 		h := byUser[d.User]
-		byUser[d.User] = Holdings{h.Devices + 1, h.Positions + d.Points}
+		h.Devices++
+		h.Positions += d.Points
+		byUser[d.User] = h
 	}
 	return byUser, err
 }
@@ -84,7 +104,7 @@ func (s *Service) takeName(ctx context.Context, tx *storage.Tx, user string, fir
 }
 
 // RemoveUser removes an account with its tokens, grants, links and secrets.
-// Unless withData is set, its devices stay, in the administrators' care.
+// Unless withData is set, its devices and annotations stay, in the administrators' care.
 func (s *Service) RemoveUser(ctx context.Context, user string, withData bool) error {
 	_, err := s.change(ctx, []string{user}, func(ctx context.Context, tx *storage.Tx) error {
 		if err := accounts.Delete(ctx, tx, user); err != nil {
@@ -120,7 +140,7 @@ func (s *Service) clear(ctx context.Context, tx *storage.Tx, user string, withDe
 	if err != nil {
 		return err
 	}
-	h := storage.Handover{From: user, Devices: map[string]storage.Move{}, Belongings: true, EndSharing: true}
+	h := storage.Handover{From: user, Devices: map[string]storage.Move{}, Belongings: true, KeepData: !withDevices, EndSharing: true}
 	if withDevices {
 		for _, d := range owned {
 			h.Devices[d.Name] = storage.Move{Old: d}
