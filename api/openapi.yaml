@@ -1633,6 +1633,7 @@ components:
         user: {type: string, description: You by default}
         device: {type: string}
         name: {type: string, maxLength: 255, default: upload}
+        download_name: {type: string, maxLength: 255, description: "The file's own name, if the client packed it from the files that `name` lists"}
         size: {type: integer, format: int64, minimum: 1, maximum: 8589934592}
         options: {$ref: "#/components/schemas/ImportOptions"}
         devices: {type: object, additionalProperties: {type: string}, description: "From the id of a device in the file to the name of the device that gets its positions. An empty name leaves them out"}
@@ -1708,6 +1709,10 @@ components:
         text: {type: string}
         columns: {type: array, items: {type: string}}
         sample: {type: array, items: {type: array, items: {type: string}}}
+        dates:
+          description: What one of the file's dates means in each order that is possible
+          type: array
+          items: {type: object, required: [order, day], properties: {order: {type: string}, day: {type: string, format: date}}}
     ImportReport:
       type: object
       additionalProperties: false

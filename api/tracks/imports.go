@@ -159,7 +159,7 @@ func (a *API) getImportFile(w http.ResponseWriter, r *http.Request, job *imports
 		return err
 	}
 	defer content.Close()
-	httpx.Attach(w, job.Name)
+	httpx.Attach(w, cmp.Or(job.DownloadName, job.Name))
 	w.Header().Set("Content-Type", "application/octet-stream")
 	w.Header().Set("ETag", `"`+header.ETag+`"`)
 	http.ServeContent(w, r, "", time.Time{}, content)

@@ -26,7 +26,10 @@
  * @typedef {{timezone?: string, date_order?: string, columns?: Record<string, string>, speed_unit?: string,
  *   altitude_unit?: string, date?: string, fix_rollover?: boolean}} ReadOptions
  */
-/** @typedef {{file: string, code: string, text: string, columns?: string[], sample?: string[][]}} Question */
+/**
+ * @typedef {{file: string, code: string, text: string, columns?: string[], sample?: string[][],
+ *   dates?: {order: string, day: string}[]}} Question
+ */
 /** @typedef {{file: string, line: number, reason: string}} Skip */
 /** @typedef {{file: string, code: string, text: string}} Notice */
 /** @typedef {{name: string, format: string, points: number, skipped: number, error?: string, not_track?: boolean}} FileReport */

@@ -32,6 +32,8 @@ type details struct {
 	// Only is the ID of the one device that this job stores, if it is another job's OtherDevice.
 	Only string `json:"only,omitempty"`
 	Hash string `json:"sha256,omitempty"`
+	// DownloadName is the request's.
+	DownloadName string `json:"download_name,omitempty"`
 	// Browser is the report of the parse that made the uploaded file, if one did.
 	Browser  *trackfile.Report   `json:"browser,omitempty"`
 	Report   *trackfile.Report   `json:"report,omitempty"`

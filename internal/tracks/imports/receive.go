@@ -41,6 +41,8 @@ type Request struct {
 	Report  *trackfile.Report `json:"report"` // of the browser's parse
 	// Devices names or leaves out the devices of a file that holds several.
 	Devices trackfile.DeviceChoices `json:"devices,omitempty"`
+	// DownloadName is the file's own name, if the browser packed it from the files that Name lists.
+	DownloadName string `json:"download_name,omitempty"`
 	// Key makes a repeat of the request return the job of the first.
 	Key string `json:"-"`
 	// Length is about how large a file that comes whole is, or 0 if that is not known.
@@ -57,7 +59,7 @@ func (r *Request) clean() (err error) {
 		r.Name = "upload"
 	}
 	switch {
-	case len(r.Name) > MaxName || len(r.Key) > MaxName:
+	case len(r.Name) > MaxName || len(r.DownloadName) > MaxName || len(r.Key) > MaxName:
 		return fault.New(fault.Invalid, "a file's name and an Idempotency-Key are each at most %d bytes", MaxName)
 	case r.Size < 0:
 		return fault.New(fault.Invalid, "the size %d is negative", r.Size)
@@ -103,7 +105,7 @@ func (s *Service) Begin(ctx context.Context, r Request) (job *Job, repeated bool
 		now := time.Now()
 		job = &Job{
 			&storage.Import{User: r.User, Device: device, Name: r.Name, Size: r.Size, Created: now.UnixMilli(), Expires: now.Add(abandonAfter).UnixMilli()},
-			details{Options: r.Options, Browser: r.Report, Devices: r.Devices, Main: r.Device},
+			details{Options: r.Options, Browser: r.Report, DownloadName: r.DownloadName, Devices: r.Devices, Main: r.Device},
 		}
 		if err := job.encode(); err != nil {
 			return err

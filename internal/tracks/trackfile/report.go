@@ -60,6 +60,14 @@ type Question struct {
 	Text    string     `json:"text"`
 	Columns []string   `json:"columns"`
 	Sample  [][]string `json:"sample"`
+	// Dates are what one of the file's dates means in each order that is possible.
+	Dates []DateReading `json:"dates,omitempty"`
+}
+
+// DateReading is the day, as 2006-01-02, that a date is in one of DateOrders.
+type DateReading struct {
+	Order string `json:"order"`
+	Day   string `json:"day"`
 }
 
 func (q *Question) Error() string { return q.Text }

@@ -216,8 +216,8 @@ func (t *table) askColumns(timed bool, sample [][][]byte) error {
 		": if this table is a track, say what its columns mean (they are "+strings.Join(headers, ", ")+")", sample)
 }
 
-func (t *table) ask(code, text string, sample [][][]byte) error {
-	q := &trackfile.Question{File: t.Name, Code: code, Text: text, Sample: [][]string{}}
+func (t *table) ask(code, text string, sample [][][]byte, dates ...trackfile.DateReading) error {
+	q := &trackfile.Question{File: t.Name, Code: code, Text: text, Dates: dates, Sample: [][]string{}}
 	for i, c := range t.columns {
 		if len(c.header) > maxHeader { // which only its number can choose
 			c.header = ""

@@ -274,6 +274,7 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 	closed := 0
 	digitsOnly := false
 	var example []byte
+	var exampleDate scalar.Date
 	for _, row := range sample {
 		if m, err := tc.moment(row); err == nil && m.date.Order == "" {
 			open = open + 1
@@ -324,6 +325,7 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 		possible = slices.DeleteFunc(possible, invalid)
 		if same := m.date.Parts[0] == m.date.Parts[1] && !digitsOnly; example == nil || agree && !same {
 			example, agree = bytes.Clone(row[tc.date]), same
+			exampleDate = m.date
 		}
 		if len(possible) == 1 {
 			decided++
@@ -332,7 +334,7 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 	})
 	switch {
 	case yearFirst && given == "" && !digitsOnly:
-		return t.ask("date_order", fmt.Sprintf("the date %s may have the year first: set the date order to ymd, dmy or mdy", scalar.Excerpt(example)), sample)
+		return t.ask("date_order", fmt.Sprintf("the date %s may have the year first: set the date order to ymd, dmy or mdy", scalar.Excerpt(example)), sample, readings(exampleDate, trackfile.DateOrders)...)
 	case len(possible) == 1:
 		tc.order = possible[0]
 		if given != "" && given != tc.order {
@@ -349,9 +351,19 @@ func (t *table) findDateOrder(sample [][][]byte) error {
 		if digitsOnly {
 			choices = "dmy (day first), mdy (month first) or ymd (year first)"
 		}
-		return t.ask("date_order", fmt.Sprintf("the date %s is ambiguous: set the date order to %s", scalar.Excerpt(example), choices), sample)
+		return t.ask("date_order", fmt.Sprintf("the date %s is ambiguous: set the date order to %s", scalar.Excerpt(example), choices), sample, readings(exampleDate, possible)...)
 	}
 	return nil
+}
+
+// readings returns what a date means in each of the orders in which it is one.
+func readings(d scalar.Date, orders []string) (all []trackfile.DateReading) {
+	for _, order := range orders {
+		if ms, ok := d.Resolve(order); ok {
+			all = append(all, trackfile.DateReading{Order: order, Day: time.UnixMilli(ms).UTC().Format(time.DateOnly)})
+		}
+	}
+	return all
 }
 
 // time returns a row's time in Unix milliseconds.
