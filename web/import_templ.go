@@ -182,14 +182,14 @@ func importPreview(v view) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<div id=\"questions\" class=\"stack\"></div></section><details id=\"preview-files\" open><summary>Files <span id=\"file-count\" class=\"hint\"></span></summary><ul id=\"file-list\" class=\"checklist\"></ul></details> <details id=\"preview-days\" hidden><summary>Days <span id=\"day-count\" class=\"hint\"></span></summary><div class=\"actions\"><button id=\"all-days\" class=\"quiet\" type=\"button\">Keep all</button> <button id=\"no-days\" class=\"quiet\" type=\"button\">Leave all out</button></div><ul id=\"day-list\" class=\"checklist\"></ul></details> <details id=\"preview-skips\" open hidden><summary>Skipped rows <span id=\"skip-count\" class=\"hint\"></span></summary><div id=\"skip-list\"></div></details> <details id=\"preview-options\"><summary>How to read the files <span id=\"option-summary\" class=\"hint\"></span></summary><form id=\"options\" class=\"stack\" data-meanings=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<div id=\"read-as\" class=\"note\" hidden><p><strong id=\"read-as-text\"></strong> <span id=\"read-as-source\"></span></p><div class=\"actions\"><button id=\"change-options\" class=\"small\" type=\"button\">Change</button> <button id=\"clear-options\" class=\"small\" type=\"button\">Clear</button></div></div><div id=\"questions\" class=\"stack\"></div></section><details id=\"preview-files\" open><summary>Files <span id=\"file-count\" class=\"hint\"></span></summary><ul id=\"file-list\" class=\"checklist\"></ul><button id=\"add-files\" class=\"quiet\" type=\"button\">Add files</button></details> <details id=\"preview-devices\" open hidden><summary>Devices in the files <span class=\"hint\">and where each goes</span></summary><ul id=\"device-list\" class=\"checklist\"></ul></details> <details id=\"preview-days\" hidden><summary>Days <span id=\"day-count\" class=\"hint\"></span></summary><div class=\"actions\"><button id=\"all-days\" class=\"quiet\" type=\"button\">Keep all</button> <button id=\"no-days\" class=\"quiet\" type=\"button\">Leave all out</button></div><ul id=\"day-list\" class=\"checklist\"></ul></details> <details id=\"preview-skips\" open hidden><summary>Skipped rows <span id=\"skip-count\" class=\"hint\"></span></summary><div id=\"skip-list\"></div></details> <details id=\"preview-options\"><summary>How to read the files</summary><form id=\"options\" class=\"stack\" data-meanings=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var5 string
 		templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.JSONString(trackfile.Meanings)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 95, Col: 88}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 107, Col: 88}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 		if templ_7745c5c3_Err != nil {
@@ -294,7 +294,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 		var templ_7745c5c3_Var8 string
 		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(label)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 171, Col: 9}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 183, Col: 9}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 		if templ_7745c5c3_Err != nil {
@@ -307,7 +307,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 		var templ_7745c5c3_Var9 string
 		templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 172, Col: 21}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 184, Col: 21}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 		if templ_7745c5c3_Err != nil {
@@ -325,7 +325,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 			var templ_7745c5c3_Var10 string
 			templ_7745c5c3_Var10, templ_7745c5c3_Err = templruntime.NewAttributeExpression(unit).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 175, Col: 24}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 187, Col: 24}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var10)
 			if templ_7745c5c3_Err != nil {
@@ -338,7 +338,7 @@ func unitChoice(name, label string, units []string) templ.Component {
 			var templ_7745c5c3_Var11 string
 			templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(cmp.Or(unitLabels[unit], unit))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 175, Col: 59}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `import.templ`, Line: 187, Col: 59}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 			if templ_7745c5c3_Err != nil {

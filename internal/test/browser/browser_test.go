@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"image"
 	"image/color"
 	"image/png"
 	"os"
@@ -297,24 +298,26 @@ func (p *tab) seeTrack() {
 // seeOnMap waits until a screenshot of the map has so many pixels of a colour.
 func (p *tab) seeOnMap(what string, shade color.RGBA, least int) {
 	p.t.Helper()
+	testbed.Eventually(p.t, what+" on the map", func() bool { return len(p.pixelsOnMap(shade)) > least })
+}
+
+func (p *tab) pixelsOnMap(shade color.RGBA) (pixels []image.Point) {
+	p.t.Helper()
 	left := eval[float64](p, `document.getElementById("map").getBoundingClientRect().left`)
-	testbed.Eventually(p.t, what+" on the map", func() bool {
-		shot, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
-		if err != nil {
-			p.t.Fatal(err)
-		}
-		picture, err := png.Decode(bytes.NewReader(shot))
-		if err != nil {
-			p.t.Fatal(err)
-		}
-		pixels := 0
-		for y := 60; y < picture.Bounds().Dy(); y++ {
-			for x := int(left); x < picture.Bounds().Dx(); x++ {
-				if color.RGBAModel.Convert(picture.At(x, y)) == shade {
-					pixels++
-				}
+	shot, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	picture, err := png.Decode(bytes.NewReader(shot))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	for y := 60; y < picture.Bounds().Dy(); y++ {
+		for x := int(left); x < picture.Bounds().Dx(); x++ {
+			if color.RGBAModel.Convert(picture.At(x, y)) == shade {
+				pixels = append(pixels, image.Pt(x, y))
 			}
 		}
-		return pixels > least
-	})
+	}
+	return pixels
 }

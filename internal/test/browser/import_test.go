@@ -121,7 +121,7 @@ func TestAnAnswerIsRememberedForTheDevice(t *testing.T) {
 	p.choose(`.question [data-column="alpha"]`, "latitude")
 	p.choose(`.question [data-column="beta"]`, "longitude")
 	p.click(".question button", "Use these columns")
-	p.click(".question button", "Day first")
+	p.click(".question button", "April 3, 2025")
 	p.click("#questions button", "Read them as "+viewerZone)
 	p.see("#preview-span", "Apr 3, 2025, 10:00")
 	p.fill("#device", "boat")
@@ -133,7 +133,6 @@ func TestAnAnswerIsRememberedForTheDevice(t *testing.T) {
 	p.drop(testbed.WriteFile(t, dir, "june.csv", "date,time,alpha,beta\n05/06/2025,11:00:00,47.2,8.5\n"))
 	p.see(".question", "")
 	p.fill("#device", "boat")
-	p.click("#preview-span", "")
 	p.click("#confirm-import", "Import 1 point")
 	p.see("#result-title", "Added 1")
 	if got := exported(s, "boat"); !strings.Contains(got, "2025-04-03T08:00:05Z,47.1005") || !strings.Contains(got, "2025-06-05T09:00:00Z,47.2") {
@@ -175,15 +174,25 @@ func TestAPlainBuildHasTheServerReadTheFiles(t *testing.T) {
 	card := filepath.Join(t.TempDir(), "CARD")
 	testbed.WriteFile(t, card, "track.csv", header+drive(noon, 0, 100))
 	testbed.WriteFile(t, card, "april.csv", "date,time,lat,lon\n03/04/2025,10:00:00,47.1,8.5\n")
+	testbed.WriteFile(t, card, strings.Repeat("ü", 60)+".csv", header+drive(noon, 100, 110))
+	testbed.WriteFile(t, card, "config.txt", "interval=1\nbaud=9600\n")
 	testbed.WriteFile(t, card, "empty.csv", "")
 	testbed.WriteFile(t, card, "_dirty", "")
 	p := openImport(t, wire.URL, asPlainBuild)
 	p.drop(card)
 	p.fill("#device", "car")
-	p.click("#confirm-import", "Import 2 files")
-	p.click(".question button", "Month first")
-	p.click("#confirm-import", "Import 1 file")
-	p.see("#result-title", "Added 101 new points")
+	p.click("#confirm-import", "Import 4 files")
+	p.click(".question button", "March 4, 2025")
+	p.click("#confirm-import", "")
+	p.see("#result-title", "Added 111 new points")
+	p.see("#result-notes", "config.txt")
+	jobs := testbed.Decode[[]struct{ ID, Name string }](t, s.OK("GET", "/api/v1/imports", ""))
+	if len(jobs) != 1 || jobs[0].Name != "CARD" {
+		t.Fatalf("the imports are %v", jobs)
+	}
+	if strings.Contains(s.OK("GET", "/api/v1/imports/"+jobs[0].ID+"/file", ""), "baud") {
+		t.Error("the file that was refused is kept")
+	}
 	p.until("the server's picture", `document.querySelector("#map img")?.naturalWidth`)
 	if got := exported(s, "car"); !strings.Contains(got, "2025-03-04T10:00:00Z") {
 		t.Errorf("the answer was not used:\n%.200s", got)

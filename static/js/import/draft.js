@@ -1,5 +1,6 @@
 // An import that is not confirmed yet, and what follows from the user's choices.
 
+import { checked } from "../drop.js";
 import { zone } from "../format.js";
 
 /** @typedef {import("../types.js").ReadOptions} ReadOptions */
@@ -23,19 +24,25 @@ export class Draft {
   filesLeftOut = new Set();
   /** @type {Set<string>} */
   daysLeftOut = new Set();
+  /** @type {Set<string>} by id */
+  devicesLeftOut = new Set();
+  /** @type {Map<string, string>} The names that the user gave to devices in the files, by id. */
+  deviceNames = new Map();
   /** @type {ReadOptions} The chosen device's. */
   remembered = {};
   /** @type {ReadOptions} The user's, which win. */
   answers = {};
-  /** @type {ReadOptions} Those that `scanned` was made with. */
-  scannedWith = {};
-  /** @type {import("../types.js").Job[]} Those that have ended. */
-  jobs = [];
+  /** The `inputs` that `scanned` was made from. */
+  scannedFrom = "";
+  /** @type {import("../types.js").Job | null} Set once the draft is imported. */
+  job = null;
+  /** @type {import("./parser.js").Chosen[]} */
+  files = [];
   now = Date.now();
 
   /** @param {import("./parser.js").Chosen[]} files */
-  constructor(files) {
-    this.files = files;
+  add(files) {
+    this.files = checked(joinFiles(this.files, files));
   }
 
   /** @returns {ReadOptions} without empty values, and with its keys in order */
@@ -44,14 +51,33 @@ export class Draft {
     return Object.fromEntries(entries.filter(([, value]) => value).sort());
   }
 
-  /** Whether the options have changed since the files were read. */
+  /** All that reading the files depends on. */
+  get inputs() {
+    return JSON.stringify([this.options, this.files.length]);
+  }
+
   get stale() {
-    return JSON.stringify(this.options) !== JSON.stringify(this.scannedWith);
+    return this.inputs !== this.scannedFrom;
   }
 
   /** A preview.Request. */
   get request() {
-    return { options: this.options, now: this.now, zone, left_out: [...this.daysLeftOut].sort() };
+    const leftOut = [...this.devicesLeftOut].map((id) => [id, ""]);
+    const devices = { ...this.sentDevices, ...Object.fromEntries(leftOut) };
+    return { options: this.options, now: this.now, zone, left_out: [...this.daysLeftOut].sort(), devices };
+  }
+
+  get questions() {
+    return this.scanned.flatMap(({ question }) => question ?? []);
+  }
+
+  /** @param {Day} day */
+  keeps = ({ day, device }) => !this.daysLeftOut.has(day) && !this.devicesLeftOut.has(device);
+
+  /** @returns {import("../types.js").DeviceChoices} the names of the devices that have points to import */
+  get sentDevices() {
+    const kept = new Set(this.keptDays.map(({ device }) => device));
+    return Object.fromEntries([...this.deviceNames].filter(([id, name]) => name && kept.has(id)));
   }
 
   get keptFiles() {
@@ -59,7 +85,7 @@ export class Draft {
   }
 
   get keptDays() {
-    return this.keptFiles.flatMap(({ days }) => days).filter(({ day }) => !this.daysLeftOut.has(day));
+    return this.keptFiles.flatMap(({ days }) => days).filter(this.keeps);
   }
 
   get points() {
@@ -68,20 +94,24 @@ export class Draft {
 
   /** The kept files, less those whose every day is left out. */
   get sentFiles() {
-    return this.keptFiles.filter(({ days }) => !days.length || days.some(({ day }) => !this.daysLeftOut.has(day)));
+    return this.keptFiles.filter(({ days }) => !days.length || days.some(this.keeps));
   }
 
   /**
    * The report that is kept with the import. A reason or a notice may quote a
-   * row, so a file that has a day left out gives its counts alone.
+   * row, so a file that has a day or a device left out gives its counts alone.
    */
   get sentReport() {
     return mergeReports(
       this.sentFiles.map(({ name, report, days }) => {
-        const kept = days.filter(({ day }) => !this.daysLeftOut.has(day));
+        const kept = days.filter(this.keeps);
         if (kept.length === days.length) return report;
         const counts = { points: kept.reduce((sum, { points }) => sum + points, 0), skipped: report.skipped };
-        return { ...counts, files: [{ name, format: report.files?.[0]?.format ?? "", ...counts }] };
+        return {
+          ...counts,
+          places: report.places,
+          files: [{ name, format: report.files?.[0]?.format ?? "", ...counts }],
+        };
       }),
     );
   }
@@ -100,3 +130,16 @@ export const mergeReports = (reports) => ({
   devices: reports.flatMap(({ devices }) => devices ?? []),
   places: reports.flatMap(({ places }) => places ?? []),
 });
+
+/**
+ * Returns the earlier files, followed by those of the new ones that are not among them.
+ * @param {import("./parser.js").Chosen[]} earlier
+ * @param {import("./parser.js").Chosen[]} added
+ */
+export function joinFiles(earlier, added) {
+  const known = new Set(earlier.map(identity));
+  return [...earlier, ...added.filter((chosen) => !known.has(identity(chosen)))];
+}
+
+/** @param {import("./parser.js").Chosen} chosen */
+export const identity = ({ name, file }) => `${name} ${file.size} ${file.lastModified}`;

@@ -1,5 +1,6 @@
 // Asks what a file does not say, and shows the options that the answers become.
 
+import { startOf } from "../days.js";
 import { byId, field, h } from "../dom.js";
 import { sentence, zone } from "../format.js";
 import { fileNames } from "./report.js";
@@ -14,6 +15,12 @@ const SAMPLES_SHOWN = 2;
 const form = byId("options", HTMLFormElement);
 /** @type {string[]} */
 const meanings = JSON.parse(form.dataset.meanings ?? "[]");
+
+const longDates = new Intl.DateTimeFormat(undefined, { dateStyle: "long" });
+
+/** @type {(name: string, value: string) => string} What the form calls the value of an option. */
+const optionLabel = (name, value) =>
+  form.querySelector(`[name="${name}"] [value="${CSS.escape(value)}"]`)?.textContent ?? value;
 
 /** @type {(label: string, click: () => void) => HTMLElement} */
 const choice = (label, click) => h("button", { type: "button", class: "small", click }, label);
@@ -40,7 +47,25 @@ function columnMapper(question, options, answer) {
     const mapped = { ...options.columns, ...Object.fromEntries(columns.map(({ key, select }) => [key, select.value])) };
     answer({ columns: Object.fromEntries(Object.entries(mapped).filter(([, meaning]) => meaning)) });
   }
-  return [...columns.map(({ row }) => row), h("div", { class: "actions" }, choice("Use these columns", apply))];
+  return [
+    h("p", {}, sentence(question.text)),
+    ...columns.map(({ row }) => row),
+    h("div", { class: "actions" }, choice("Use these columns", apply)),
+  ];
+}
+
+/**
+ * Offers the days that one of the file's dates can be. A file whose dates contradict each other has none.
+ * @param {Question} question
+ * @param {Answer} answer
+ */
+function dateChooser({ dates, text }, answer) {
+  const choices = dates?.length
+    ? dates.map(({ order, day }) => [order, longDates.format(startOf(day))])
+    : ["dmy", "mdy"].map((order) => [order, optionLabel("date_order", order)]);
+  const buttons = choices.map(([order, label]) => choice(label, () => answer({ date_order: order })));
+  const asked = dates?.length ? "The dates can be read in more than one way. Which day was recorded?" : sentence(text);
+  return [h("p", {}, asked), h("div", { class: "actions" }, ...buttons)];
 }
 
 /**
@@ -56,21 +81,12 @@ export function questionCards(questions, options, answer) {
     const key = question.code === "columns" ? JSON.stringify(question.columns) : question.code;
     groups.set(key, [...(groups.get(key) ?? []), question]);
   }
-  const dateOrders = () =>
-    h(
-      "div",
-      { class: "actions" },
-      ...[...byId("date-order", HTMLSelectElement).options]
-        .filter(({ value }) => value)
-        .map(({ value, text }) => choice(text, () => answer({ date_order: value }))),
-    );
   return [...groups.values()].map((same) =>
     h(
       "div",
       { class: "note warn question" },
       h("strong", {}, fileNames(same.map(({ file }) => file))),
-      h("p", {}, sentence(same[0].text)),
-      ...(same[0].code === "columns" ? columnMapper(same[0], options, answer) : [dateOrders()]),
+      ...(same[0].code === "columns" ? columnMapper(same[0], options, answer) : dateChooser(same[0], answer)),
     ),
   );
 }
@@ -107,9 +123,29 @@ export function renderOptions(options, answer) {
   rollover.onchange = () => answer({ fix_rollover: rollover.checked });
   byId("forget-columns").hidden = !options.columns;
   byId("forget-columns").onclick = () => answer({ columns: undefined });
-  const set = Object.keys(options).length;
-  byId("option-summary").textContent = set ? `${set} set` : "automatic";
+  const described = describeOptions(options);
+  byId("read-as").hidden = !described;
+  byId("read-as-text").textContent = `Read as ${described}.`;
+  byId("clear-options").onclick = () =>
+    answer(Object.fromEntries(Object.keys(options).map((name) => [name, undefined])));
 }
 
+/** @param {ReadOptions} options */
+function describeOptions({ date_order, timezone, speed_unit, altitude_unit, fix_rollover, columns }) {
+  const parts = [
+    date_order && optionLabel("date_order", date_order).toLowerCase(),
+    timezone,
+    speed_unit && `speed in ${optionLabel("speed_unit", speed_unit)}`,
+    altitude_unit && `altitude in ${optionLabel("altitude_unit", altitude_unit)}`,
+    fix_rollover && "week rollover corrected",
+    ...Object.entries(columns ?? {}).map(([header, meaning]) => `“${header}” as ${meaning.replaceAll("_", " ")}`),
+  ];
+  return parts.filter(Boolean).join(", ");
+}
+
+byId("change-options").onclick = () => {
+  byId("preview-options", HTMLDetailsElement).open = true;
+  field(form, "timezone").focus();
+};
 form.onsubmit = (event) => event.preventDefault();
 byId("zone-names").append(...Intl.supportedValuesOf("timeZone").map((value) => h("option", { value })));

@@ -5,6 +5,8 @@ import { count, number, sentence } from "../format.js";
 
 const SKIPS_AT_ONCE = 100;
 const NAMES_SHOWN = 3;
+// An import's name has at most 255 bytes, with the ending of its download.
+const MAX_NAME_BYTES = 200;
 
 /** @param {string} path */
 export const baseName = (path) => path.slice(path.lastIndexOf("/") + 1);
@@ -16,6 +18,17 @@ export function fileNames(paths) {
 }
 
 /**
+ * Names an import after the files and folders that were dropped.
+ * @param {{name: string}[]} files
+ */
+export function droppedNames(files) {
+  const names = [...new Set(files.map(({ name }) => name.split("/")[0]))];
+  const all = fileNames(names);
+  const { read } = new TextEncoder().encodeInto(all, new Uint8Array(MAX_NAME_BYTES));
+  return read < all.length ? `${all.slice(0, read)}…` : all;
+}
+
+/**
  * Returns a note for each kind of notice, however many files have it.
  * @param {import("../types.js").Report} report
  * @param {(code: string) => import("../dom.js").Child} remedy a control to put in the note
@@ -24,8 +37,9 @@ export function noticeNotes({ notices, files }, remedy = () => null) {
   /** @type {Map<string, import("../types.js").Notice[]>} */
   const kinds = new Map();
   for (const notice of notices ?? []) kinds.set(notice.code, [...(kinds.get(notice.code) ?? []), notice]);
-  for (const { name, error } of files ?? []) {
-    if (error) kinds.set(error, [...(kinds.get(error) ?? []), { file: name, code: "", text: error }]);
+  // One notice already lists the members of an archive that are no tracks.
+  for (const { name, error, not_track } of files ?? []) {
+    if (error && !not_track) kinds.set(error, [...(kinds.get(error) ?? []), { file: name, code: "", text: error }]);
   }
   return [...kinds].map(([code, same]) =>
     h(

@@ -89,11 +89,11 @@ async function awaitJob(job, work) {
  * Runs the rest of a job, and takes the job back if the user cancels.
  * @param {Job} job
  * @param {Work} work
- * @param {() => Promise<void>} [send]
+ * @param {() => Promise<void>} send
  */
 async function seeThrough(job, work, send) {
   try {
-    await send?.();
+    await send();
     return await awaitJob(job, work);
   } finally {
     if (work.signal.aborted) {
@@ -116,19 +116,18 @@ function resumableKey(fingerprint) {
 }
 
 /**
- * Uploads points that were parsed in the browser, in parts.
- * @param {Blob} blob gzipped
- * @param {{user: string, device: string, name: string, report: import("../types.js").Report}} about
+ * Uploads a file in parts, and returns its job once that has ended.
+ * @param {Blob} blob
+ * @param {import("../types.js").DeviceName & {name: string} & Record<string, unknown>} about the body of POST /uploads
+ * @param {unknown} contents tells this blob from another of its size
  * @param {Work} work
  */
-export async function uploadPoints(blob, about, work) {
+export async function upload(blob, about, contents, work) {
   const { signal } = work;
   const { size } = blob;
   work.stage("Uploading");
-  const checksum = [...new Uint8Array(await blob.slice(-8).arrayBuffer())]; // gzip ends with a CRC and a length
-  const headers = {
-    "Idempotency-Key": resumableKey(JSON.stringify([about.user, about.device, about.name, size, checksum])),
-  };
+  const { report, ...rest } = about;
+  const headers = { "Idempotency-Key": resumableKey(JSON.stringify([rest, size, contents])) };
   /** @type {Job} Not aborted on Cancel: a job must be known to be taken back. */
   const job = await persist(work, () => request("POST", "uploads", { body: { ...about, size }, headers }));
 
@@ -160,24 +159,4 @@ export async function uploadPoints(blob, about, work) {
   } finally {
     if (!resumable) remember("upload", null);
   }
-}
-
-/**
- * Uploads a file as it is, for the server to parse.
- * @param {import("./parser.js").Chosen} chosen
- * @param {import("../types.js").DeviceName} device
- * @param {import("../types.js").ReadOptions} options
- * @param {Work} work
- */
-export async function uploadFile({ name, file }, device, { columns, fix_rollover, ...options }, work) {
-  work.stage("Uploading", name);
-  const column = Object.entries(columns ?? {}).map((pair) => pair.join("="));
-  const call = {
-    query: { ...device, name, ...options, column, fix_rollover: fix_rollover ? 1 : "" },
-    body: file,
-    headers: { "Idempotency-Key": randomKey() },
-    signal: work.signal,
-    timeoutMs: BULK_TIMEOUT_MS,
-  };
-  return seeThrough(await persist(work, () => request("POST", "imports", call)), work);
 }
