@@ -43,7 +43,11 @@ export function renderSwitcher(range) {
   }
 }
 
-toggle.onclick = () => unfold(Boolean(chooser.hidden));
+toggle.onclick = () => {
+  unfold(Boolean(chooser.hidden));
+  // The switcher stays in view above a scrolled timeline, and the calendar does not.
+  chooser.scrollIntoView();
+};
 narrow.onchange = () => unfold(!narrow.matches);
 // The path is used because choosing days has by now replaced the button that was clicked.
 chooser.onclick = (event) => {
