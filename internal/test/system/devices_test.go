@@ -142,7 +142,7 @@ func TestTheHistoryOfMeIsTakenOver(t *testing.T) {
 		}
 		ada.does("POST positions?device=phone", location(0, 47.3))
 		if later {
-			ada.does("GET unclaimed", "", `{"name":"me","devices":1,"positions":300}`)
+			ada.does("GET unclaimed", "", `{"name":"me","devices":1,"positions":300,"annotations":0}`)
 			ada.does("POST unclaimed/me/adopt", "")
 		}
 		ada.does("POST /pub?u=me&d=phone", location(1, 47.3))

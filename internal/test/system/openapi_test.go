@@ -221,6 +221,9 @@ func (c *contract) history() {
 	}
 	c.call(shared(trip), "", 200)
 	c.call(shared(trip)+"/map.svg", "", 200)
+	onTheWay := c.call("owner POST /api/v1/places?user=olga", `{"name":"On the way","lat":47.11,"lon":8.0001,"radius_m":10,"private":true}`, 201)
+	c.call(shared(trip), "", 200)
+	c.call("owner DELETE /api/v1/places/"+c.text(onTheWay, "id")+"?user=olga", "", 204)
 	c.call(shared(journeyLink), "", 200)
 	c.call(shared(live), "", 200)
 	c.call(shared(live)+"/map.svg", "", 404)
