@@ -2,7 +2,7 @@
 
 import { defineHook } from "../actions.js";
 import { byId } from "../dom.js";
-import { count } from "../format.js";
+import { number } from "../format.js";
 
 const boxes = (state = "") => [
   .../** @type {NodeListOf<HTMLInputElement>} */ (document.querySelectorAll(`.trips [name="start"]${state}`)),
@@ -16,7 +16,7 @@ function renderTicked() {
   const all = byId("tick-all", HTMLInputElement);
   all.checked = ticked > 0 && ticked === boxes().length;
   all.indeterminate = ticked > 0 && !all.checked;
-  byId("ticked-count").textContent = `${count(ticked, "trip")} selected`;
+  byId("ticked-count").textContent = `${number(ticked)} selected`;
 }
 
 /**

@@ -6,7 +6,7 @@ import { showError } from "../dialogs.js";
 import { byId } from "../dom.js";
 import { beside, boundsOf, ring } from "../map/geometry.js";
 import { fit, openMap, showPicture } from "../map/map.js";
-import { color, themed, trackLayers } from "../map/style.js";
+import { color, gapLayer, themed, trackLayers } from "../map/style.js";
 
 /** @typedef {import("../map/map.js").MapView} MapView */
 /** @typedef {import("../api.js").Query} Query */
@@ -129,7 +129,11 @@ function showTrack(map, track) {
   const source = /** @type {import("maplibre-gl").VectorTileSource | undefined} */ (map.getSource("track"));
   if (source) return source.setTiles(tiles);
   map.addSource("track", { type: "vector", tiles, maxzoom: MAX_TILE_ZOOM });
-  themed(map, () => trackLayers("track", { "source-layer": "lines" }), "pin-area");
+  const layers = () => [
+    gapLayer("track", { "source-layer": "gaps" }),
+    ...trackLayers("track", { "source-layer": "lines" }),
+  ];
+  themed(map, layers, "pin-area");
 }
 
 /**
