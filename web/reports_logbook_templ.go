@@ -928,7 +928,7 @@ func purposeFields(purpose, note string, needsPurpose bool) templ.Component {
 }
 
 func ruleTitle(r annotate.Rule, places []annotate.Place) string {
-	names := map[int64]string{r.From: "A deleted place", r.To: "A deleted place"}
+	names := map[int64]string{}
 	for _, place := range places {
 		names[place.ID] = place.Name
 	}
