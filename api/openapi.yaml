@@ -503,6 +503,7 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
         - {name: width, in: query, schema: {type: integer, minimum: 16, maximum: 4096, default: 640}}
         - {name: height, in: query, schema: {type: integer, minimum: 16, maximum: 4096, default: 400}}
         - {$ref: "#/components/parameters/ifNoneMatch"}
@@ -520,6 +521,7 @@ paths:
         - {$ref: "#/components/parameters/anyDevice"}
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/joined"}
         - {name: heat, in: query, schema: {type: boolean}}
         - {name: modes, in: query, description: Give each line its mode, schema: {type: boolean}}
         - {$ref: "#/components/parameters/ifNoneMatch"}

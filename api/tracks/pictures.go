@@ -51,7 +51,10 @@ func image(w http.ResponseWriter, q *query) error {
 }
 
 // sendPicture draws only if the client's copy is out of date.
-func sendPicture(w http.ResponseWriter, q *query, contentType string, render func() (timeline.Picture, error)) error {
+func sendPicture(w http.ResponseWriter, q *query, contentType string, render func() (timeline.Picture, error)) (err error) {
+	if q.devices, err = q.service.Counted(q.Context(), q.devices); err != nil {
+		return err
+	}
 	// The devices include their revisions, and were read before anything is drawn.
 	state := fmt.Append(nil, drawing, q.span)
 	for _, d := range q.devices {

@@ -128,6 +128,18 @@ func TestPicturesAreCachedUntilPositionsChange(t *testing.T) {
 	}
 }
 
+func TestAJoinedPictureLacksALeftOutDevice(t *testing.T) {
+	s := start(t)
+	const path = "tiles/5/16/11.mvt?heat=1&joined=1"
+	before := s.get(path, "")
+	if err := s.db.SetDocument(t.Context(), "ada", "car", timeline.SettingsDocument, []byte(`{"left_out":true}`), ""); err != nil {
+		t.Fatal(err)
+	}
+	if after := s.get(path, before.Header().Get("ETag")); before.Body.Len() == 0 || after.Code != 200 || after.Body.Len() != 0 {
+		t.Errorf("%d bytes before, and %d with status %d after", before.Body.Len(), after.Body.Len(), after.Code)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	s := start(t)
 	for path, cause := range map[string]string{

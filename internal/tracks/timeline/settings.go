@@ -20,6 +20,23 @@ type Settings struct {
 	LeftOut bool `json:"left_out,omitzero"`
 }
 
+// Counted returns the devices without those that a joined timeline leaves out.
+func (s *Service) Counted(ctx context.Context, devices []storage.Device) (counted []storage.Device, err error) {
+	if !s.joined {
+		return devices, nil
+	}
+	for _, d := range devices {
+		var settings Settings
+		if err := s.readDocument(ctx, d, SettingsDocument, &settings); err != nil {
+			return nil, err
+		}
+		if !settings.LeftOut {
+			counted = append(counted, d)
+		}
+	}
+	return counted, nil
+}
+
 // readDocument leaves v alone if the device has no such document.
 func (s *Service) readDocument(ctx context.Context, d storage.Device, document string, v any) error {
 	p, err := s.db.Pointers().Get(ctx, d.Key(document))
