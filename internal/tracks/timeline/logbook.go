@@ -1,13 +1,14 @@
 package timeline
 
 import (
+	"bufio"
 	"cmp"
-	"encoding/csv"
 	"io"
 	"iter"
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/wavetrail/wavetrail/internal/platform/csvcell"
@@ -25,10 +26,16 @@ type Logbook struct {
 
 // Write writes a header and a row for each trip.
 func (l Logbook) Write(w io.Writer, trips iter.Seq2[Trip, error]) error {
-	out := csv.NewWriter(w)
+	out := bufio.NewWriter(w)
+	// An error of the writer comes back from Flush.
+	row := func(cells ...string) {
+		for i := range cells {
+			cells[i] = csvcell.Escape(cells[i])
+		}
+		out.WriteString(strings.Join(cells, ",") + "\n")
+	}
 	distance := func(meters float64) string { return strconv.FormatFloat(meters/MetersPer[l.Unit], 'f', 2, 64) }
-	// An error of the writer comes back from out.Error.
-	_ = out.Write([]string{"date", "start", "end", "from", "to", "distance_" + l.Unit, "purpose", "note", "mode", "device"})
+	row("date", "start", "end", "from", "to", "distance_"+l.Unit, "purpose", "note", "mode", "device")
 	totals := map[string]float64{}
 	zones := map[string]*time.Location{}
 	local := func(t time.Time, p Place) time.Time {
@@ -42,22 +49,21 @@ func (l Logbook) Write(w io.Writer, trips iter.Seq2[Trip, error]) error {
 			return err
 		}
 		start, end := local(t.Start, t.From), local(t.End, t.To)
-		_ = out.Write([]string{
+		row(
 			start.Format(time.DateOnly), start.Format("15:04"), end.Format("15:04"), t.From.cell(), t.To.cell(),
-			distance(t.Meters), csvcell.Escape(t.Purpose), csvcell.Escape(t.Note), t.Mode.String(), csvcell.Escape(t.Device),
-		})
+			distance(t.Meters), t.Purpose, t.Note, t.Mode.String(), t.Device,
+		)
 		totals[t.Purpose] += t.Meters
 	}
 	if l.Totals {
 		for _, purpose := range slices.Sorted(maps.Keys(totals)) {
-			_ = out.Write([]string{"Total", "", "", "", "", distance(totals[purpose]), csvcell.Escape(purpose), "", "", ""})
+			row("Total", "", "", "", "", distance(totals[purpose]), purpose, "", "", "")
 		}
 	}
-	out.Flush()
-	return out.Error()
+	return out.Flush()
 }
 
 // cell names a place for a spreadsheet, by its coordinates if it has no name.
 func (p Place) cell() string {
-	return csvcell.Escape(cmp.Or(p.Label(), "("+strconv.FormatFloat(p.Lat, 'f', 4, 64)+", "+strconv.FormatFloat(p.Lon, 'f', 4, 64)+")"))
+	return cmp.Or(p.Label(), "("+strconv.FormatFloat(p.Lat, 'f', 4, 64)+", "+strconv.FormatFloat(p.Lon, 'f', 4, 64)+")")
 }
