@@ -60,7 +60,7 @@ defineHook("rule", {
     for (const name of ["from_place", "to_place"]) rule[name] = Number(rule[name]);
   },
   // The rule may have been begun in a trip's dialog.
-  after: () => document.querySelector("dialog")?.close(),
+  after: () => /** @type {HTMLDialogElement | null} */ (document.querySelector("dialog[open]"))?.close(),
 });
 defineHook("print", { before: () => print() });
 
