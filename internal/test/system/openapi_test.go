@@ -77,6 +77,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	c.phones()
 	c.spots()
 	c.heard()
+	c.sources()
 	c.renames()
 	c.removals()
 	c.server = testbed.Serve(t, testbed.Options{Config: "cw_only = false\n"}) // no queues, and no account
@@ -150,7 +151,8 @@ func (c *contract) imports() {
 	c.call("owner POST /api/v1/imports?wait=1&device=van&column=when=timestamp&date_order=dmy&speed_unit=mph&altitude_unit=ft&fix_rollover=1", unclear, 200)
 
 	upload := fmt.Sprintf(`{"user":"olga","device":"van","name":"van.csv","size":%d,"options":{"date_order":"mdy","timezone":"+02:00","columns":{"1":"timestamp"}},
-		"report":{"points":1,"skipped":0,"files":[{"name":"notes.txt","format":"","points":0,"skipped":0,"error":"not a track"}],"skips":[],"notices":[]}}`, len(unclear))
+		"report":{"points":1,"skipped":0,"files":[{"name":"notes.txt","format":"","points":0,"skipped":0,"error":"not a track"}],"skips":[],"notices":[],
+		"places":[{"name":"Depot","lat":46.5,"lon":7,"radius_m":0}]}}`, len(unclear))
 	id = c.text(c.call("owner POST /api/v1/uploads", upload, 201, "Idempotency-Key", "van"), "id")
 	c.call("owner PUT /api/v1/imports/"+id+"/parts?offset=0", unclear[:9], 200)
 	c.call("owner PUT /api/v1/imports/"+id+"/parts?offset=0", unclear[:9], 409)
@@ -160,8 +162,15 @@ func (c *contract) imports() {
 	c.call("owner GET /api/v1/imports?before=99&limit=10", "", 200)
 	c.call("owner DELETE /api/v1/imports/"+id, "", 200)
 
+	two := "time,lat,lon,device\n"
+	for minute := range 20 {
+		two += fmt.Sprintf("2025-01-01T08:%02d:00Z,46.%02[1]d,7,one\n2025-01-01T08:%02[1]d:30Z,45.%02[1]d,9,two\n", minute)
+	}
+	id = c.text(c.call("owner POST /api/v1/imports?wait=1&device=pair", two, 200), "id")
+	c.call("owner DELETE /api/v1/imports/"+id, "", 200)
+
 	c.call("owner PUT /api/v1/devices/import-options?"+olgasCar,
-		`{"timezone":"Europe/Zurich","date_order":"dmy","columns":{"v":"speed"},"speed_unit":"knots","altitude_unit":"ft","fix_rollover":true}`, 200)
+		`{"timezone":"Europe/Zurich","date_order":"dmy","columns":{"v":"speed"},"speed_unit":"knots","altitude_unit":"ft","fix_rollover":true,"date":"2025-06-15"}`, 200)
 	c.call("owner GET /api/v1/devices/import-options?"+olgasCar, "", 200)
 }
 
@@ -244,8 +253,8 @@ func (c *contract) questions() {
 	post("pocket", 8, 20, 48.86, 2.35)
 	post("pocket", 9, 20, 48.86, 2.35)
 	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{"mode":"bus","left_out":true}`, 200)
-	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{}`, 200)
 	c.call("owner GET /api/v1/devices/timeline?user=olga&device=pocket", "", 200)
+	c.call("owner PUT /api/v1/devices/timeline?user=olga&device=pocket", `{}`, 200)
 	for _, target := range []string{"timeline?", "timeline/upgrade?", "visits?q=x&", "search?q=x&", "countries?", "year?", "places/usage?", "journeys/suggested?"} {
 		c.call("friend GET /api/v1/"+target+olgasCar, "", 200)
 	}
@@ -257,6 +266,8 @@ func (c *contract) questions() {
 		{"places", `{"name":"Paris home","lat":47.37,"lon":8.54,"radius_m":200,"private":true}`},
 		{"corrections", `{"kind":"no_stay","start":"2024-03-01T11:00:00Z","end":"2024-03-01T12:00:00Z","lat":47.5,"lon":8.54}`},
 		{"corrections", `{"kind":"stay","start":"2024-03-08T01:00:00Z","end":"2024-03-08T02:00:00Z","lat":47.56,"lon":7.59}`},
+		{"corrections", `{"kind":"no_stay","start":"2024-03-08T01:00:00Z","end":"2024-03-08T02:00:00Z","lat":47.56,"lon":7.59}`},
+		{"corrections", `{"kind":"stay","start":"2024-03-08T05:00:00Z","end":"2024-03-08T06:00:00Z","lat":47.75,"lon":7.34}`},
 		{"journeys", `{"name":"Paris","first_day":"2024-03-08","last_day":"2024-03-09","timezone":"Europe/Paris"}`},
 		{"trip-rules", `{"from_place":PLACE,"to_place":PLACE,"both_ways":true,"purpose":"private","note":"round trip"}`},
 	} {
@@ -276,6 +287,10 @@ func (c *contract) questions() {
 	} {
 		c.call("owner GET /api/v1/"+target, "", 200)
 	}
+	for _, minute := range []string{"0", "1"} {
+		c.call("owner POST /api/v1/positions?device=pocket", `{"time":"2024-03-10T08:0`+minute+`:00Z","lat":45.0`+minute+`,"lon":5,"heart_rate":120,"cadence":80,"power_w":150}`, 200)
+	}
+	c.call("owner GET /api/v1/profile?device=pocket&from=2024-03-10", "", 200)
 	c.call("owner GET /api/v1/visits?place=999", "", 404)
 	for _, kind := range []string{"trip-rules", "journeys", "corrections", "places"} {
 		c.call("owner DELETE /api/v1/"+kind+"/"+ids[kind]+olgas, "", 204)
@@ -324,7 +339,8 @@ func (c *contract) spots() {
 	c.call("owner GET /api/v1/stations", "", 200)
 
 	const narrow = `{"dx_call":"K1*","spotter":["W3ZZQ"],"base_call":true,"bands":["20m"],"modes":["CW"],"spot_types":["CQ"],
-		"min_snr":0,"max_snr":90,"min_wpm":5,"max_wpm":60,"max_kept_entries":9}`
+		"min_snr":0,"max_snr":90,"min_wpm":5,"max_wpm":60,"max_kept_entries":9,
+		"sources":["telnet"],"countries":["United States"],"continents":["NA"]}`
 	tag := c.call("admin PUT /api/v1/filters/all", narrow, 200).Header.Get("ETag")
 	c.call("admin PUT /api/v1/filters/all", `{}`, 409)
 	c.call("admin PUT /api/v1/filters/all", `{}`, 200, "If-Match", tag)
@@ -389,6 +405,28 @@ func (c *contract) heard() {
 	c.call("owner POST /api/v1/qsos/locate?split=1&"+olgasCar, log, 200)
 	c.call("owner GET /api/v1/heard", "", 400)
 	c.call("admin POST /api/v1/stations/refresh", "", 200)
+}
+
+func (c *contract) sources() {
+	pota := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `[{"spotId":1,"spotTime":"2026-03-14T09:40:00","spotter":"W9ZZQ","activator":"K1ZZQ","frequency":"14285","mode":"SSB",
+			"reference":"US-0817","name":"Quabbin Reservoir"}]`)
+	}))
+	c.t.Cleanup(pota.Close)
+	feeds := map[string]string{
+		"parks":   `{"kind":"pota","url":"` + pota.URL + `"}`,
+		"rig":     fmt.Sprintf(`{"kind":"wsjtx","listen":"127.0.0.1:%d","set_grid":true}`, testbed.FreePort(c.t)),
+		"reports": fmt.Sprintf(`{"kind":"pskreporter","host":"127.0.0.1","port":%d,"url":%q,"calls":["EA8/K1ZZQ"]}`, testbed.FreePort(c.t), pota.URL),
+	}
+	for name, spec := range feeds {
+		c.call("admin PUT /api/v1/feeds/"+name, spec, 200)
+	}
+	c.await("owner GET /api/v1/heard?call=K1ZZQ&source=pota", "Quabbin")
+	c.await("admin GET /api/v1/feeds", "following")
+	c.call("owner GET /api/v1/spots?call=K1ZZQ", "", 200)
+	for name := range feeds {
+		c.call("admin DELETE /api/v1/feeds/"+name, "", 204)
+	}
 }
 
 func (c *contract) renames() {
