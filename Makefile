@@ -21,9 +21,9 @@ PROGRAM_PACKAGES = $(shell go list -deps . | grep /wavetrail/wavetrail/ | paste 
 COVERAGE := $(CURDIR)/bin/cover
 FUZZTIME ?= 2m
 
-.PHONY: build run demo install test test-short race cover lint generate assets dist bench soak fuzz clean
+.PHONY: build run demo install test test-browser test-others test-short race cover lint generate assets dist bench soak fuzz clean
 
-test bench soak: export WAVETRAIL := $(CURDIR)/bin/wavetrail
+test test-browser test-others bench soak: export WAVETRAIL := $(CURDIR)/bin/wavetrail
 
 build: assets
 	go build -ldflags '$(LDFLAGS)' -o bin/wavetrail .
@@ -38,9 +38,16 @@ install: build
 	mkdir -p $(DESTDIR)$(PREFIX)/bin
 	install -m 755 bin/wavetrail $(DESTDIR)$(PREFIX)/bin/wavetrail
 
+# The browser suite waits for much of its time, so it runs beside the others.
 test: build
 	npm test --silent
-	go test ./...
+	$(MAKE) --no-print-directory -j 2 test-browser test-others
+
+test-browser:
+	go test -timeout 18m ./internal/test/browser
+
+test-others:
+	go test $$(go list ./... | grep -v /test/browser)
 	go test -C internal/release ./...
 	WAVETRAIL_TEST_DB=postgres go test $(ON_POSTGRES)
 

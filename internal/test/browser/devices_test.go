@@ -19,7 +19,8 @@ func (p *tab) seeChosen(device string) {
 	p.t.Helper()
 	p.until(device+" to be chosen", apply(`(label) => {
 		const list = document.getElementById("device");
-		return list.checkVisibility() && list.selectedOptions[0]?.text === label;
+		const onAPhone = document.getElementById("days-device").checkVisibility();
+		return (list.checkVisibility() || onAPhone) && list.selectedOptions[0]?.text === label;
 	}`, device))
 }
 
