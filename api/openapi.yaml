@@ -567,7 +567,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/countries:
     get:
-      summary: Countries and cities by local days; year replaces from and to
+      summary: Countries and cities by local days; a year or two days replace from and to
       operationId: listCountries
       x-access: reader
       parameters:
@@ -576,6 +576,8 @@ paths:
         - {$ref: "#/components/parameters/from"}
         - {$ref: "#/components/parameters/to"}
         - {name: year, in: query, schema: {type: integer, minimum: 1970, maximum: 9999}}
+        - {name: first_day, in: query, schema: {type: string, format: date}}
+        - {name: last_day, in: query, schema: {type: string, format: date}}
       responses:
         "200": {description: The most days first, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Country"}}}}}
         default: {$ref: "#/components/responses/Problem"}

@@ -217,7 +217,7 @@ func journeyReport(v view) templ.Component {
 		j := p.askedJourney()
 		span := []string{"joined", "1", "from", instantText(j.Start), "to", instantText(j.End)}
 		extent := get[timeline.Extent](v, p.route("extent", span...))
-		countries := get[[]timeline.Country](v, p.route("countries", span...))
+		countries := get[[]timeline.Country](v, p.route("countries", "first_day", j.FirstDay, "last_day", j.LastDay))
 		templ_7745c5c3_Err = mapScene(scene{Track: p.span(j.Start, j.End), Picture: p.span(j.Start, j.End), Bounds: extent.Bounds}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err

@@ -89,17 +89,32 @@ func (q *query) year() (int, error) {
 }
 
 func countries(w http.ResponseWriter, q *query) error {
-	if !q.URL.Query().Has("year") {
-		return answer(w)(q.service.Countries(q.Context(), q.devices, q.span, nil))
-	}
-	year, err := q.year()
+	days, err := q.localDays()
 	if err != nil {
 		return err
 	}
-	days := timeline.ParseDays(strconv.Itoa(year))
-	return answer(w)(q.service.Countries(q.Context(), q.devices, days.Around(), days))
+	if days != nil {
+		q.span = days.Around()
+	}
+	return answer(w)(q.service.Countries(q.Context(), q.devices, q.span, days))
 }
 
+// localDays returns the query's year, or its first and last day, or nil.
+func (q *query) localDays() (*timeline.Days, error) {
+	values := q.URL.Query()
+	if values.Has("year") {
+		year, err := q.year()
+		return timeline.ParseDays(strconv.Itoa(year)), err
+	}
+	if !values.Has("first_day") && !values.Has("last_day") {
+		return nil, nil
+	}
+	first, last := timeline.ParseDays(values.Get("first_day")), timeline.ParseDays(values.Get("last_day"))
+	if first == nil || last == nil || last.Last < first.First {
+		return nil, fault.New(fault.Invalid, "first_day and last_day must be dates such as 2025-06-15, in that order")
+	}
+	return &timeline.Days{First: first.First, Last: last.Last}, nil
+}
 func year(w http.ResponseWriter, q *query) error {
 	zone, zoneErr := q.zone()
 	year, yearErr := q.year()
