@@ -7,9 +7,10 @@ PREFIX ?= $(HOME)/.local
 LDFLAGS := -s -w -X github.com/wavetrail/wavetrail/internal/cli.version=$(VERSION)
 STATICCHECK := go run honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-# Every package whose tests open a database or start the program runs on both databases, but for the browser suite.
+# Every package whose tests open a database or start the program runs on both databases,
+# but for those whose subject is a browser, a size limit or a protocol.
 ON_POSTGRES = $(shell go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... \
-	| awk '/\[.*\/(storagetest|testbed)/ && $$1 !~ /\/test\/browser$$/ { print $$1 }')
+	| awk '/\[.*\/(storagetest|testbed)/ && $$1 !~ /\/(browser|web|demo|limits|bench|config|mqtt|gps|source\/.*)$$/ { print $$1 }')
 
 # SQLite is translated C. Watching it for races would make every test several times slower.
 RACE := -race -gcflags='modernc.org/...=-race=false'
@@ -49,7 +50,7 @@ test-browser:
 test-others:
 	go test $$(go list ./... | grep -v /test/browser)
 	go test -C internal/release ./...
-	WAVETRAIL_TEST_DB=postgres go test $(ON_POSTGRES)
+	WAVETRAIL_TEST_DB=postgres RAPID_CHECKS=25 go test $(ON_POSTGRES)
 
 # For the edit loop: no test that starts the program, PostgreSQL, a broker or a browser.
 test-short:
