@@ -62,6 +62,7 @@ func (c *backupCommand) Run(env *environment) error {
 	signal.Ignore(syscall.SIGPIPE)
 	return c.with(env, readIfFull, func(a *app) error {
 		scratch.Sweep(os.TempDir())
+		scratch.Sweep(a.dataDir)
 		if c.File == "-" {
 			if isTerminal(env.stdout) {
 				return errors.New("a backup is not for a terminal; name a file, or use a pipe")
