@@ -47,6 +47,23 @@ func gpxTracks(recordings ...recording) string {
 	return text + "</gpx>"
 }
 
+func kmlTracks(recordings ...recording) string {
+	text := "<kml>"
+	for _, r := range recordings {
+		text += "<Placemark><name>" + r.device + "</name><Track>" + interleaved(`<when>%[1]s</when><coord>8.5 %[2]f 0</coord>`, r) + "</Track></Placemark>"
+	}
+	return text + "</kml>"
+}
+
+func tcxActivities(recordings ...recording) string {
+	const point = `<Trackpoint><Time>%[1]s</Time><Position><LatitudeDegrees>%[2]f</LatitudeDegrees><LongitudeDegrees>8.5</LongitudeDegrees></Position></Trackpoint>`
+	text := "<TrainingCenterDatabase><Activities>"
+	for _, r := range recordings {
+		text += "<Activity><Lap><Track>" + interleaved(point, r) + "</Track></Lap></Activity>"
+	}
+	return text + "</Activities></TrainingCenterDatabase>"
+}
+
 func TestDevicesAreApartWhereTheyOverlap(t *testing.T) {
 	phone := recording{"phone", 1, 10, 0.005}
 	tablet := recording{"tablet", 0, 20, 0}
@@ -59,6 +76,8 @@ func TestDevicesAreApartWhereTheyOverlap(t *testing.T) {
 		{"one after another", deviceTable(phone, recording{"new", 11, 5, 0.005}), "phone 10, new 5"},
 		{"a handover", deviceTable(recording{"old", 0, 100, 0.005}, recording{"new", 95, 200, 0.005}), "new 200, old 95, old overlap 5 apart"},
 		{"tracks", gpxTracks(phone, tablet), "phone 10, tablet 20 apart"},
+		{"KML tracks", kmlTracks(phone, tablet), "phone 10, tablet 20 apart"},
+		{"TCX activities", tcxActivities(phone, tablet), "track 1 10, track 2 20 apart"},
 		{"tracks of two days", gpxTracks(phone, recording{"", 0, 20, 0}, recording{"", 3000, 4, 0.1}, recording{"", 3001, 5, 0}), "phone 14, track 2 25 apart"},
 		{"tracks that meet", gpxTracks(phone, recording{"back", 10, 5, 0.005}), ""},
 		{"a copy of a track", gpxTracks(phone, phone), ""},

@@ -134,6 +134,8 @@ func (k *kmlReader) open() {
 	case x.Is("Track"):
 		k.track = kmlTrack{line: x.Line}
 		k.inTrack = true
+		k.BeginTrack()
+		k.NameTrack([]byte(k.mark.name))
 	case x.Is("LookAt"), x.Is("Camera"):
 		k.inView = true
 	case x.Is("Point"):

@@ -134,7 +134,7 @@ func Read(s *trackfile.Sink, in *bufio.Reader) error {
 		} else if err != nil {
 			return err
 		}
-		if x.Start && x.Is("trk") {
+		if x.Start && (x.Is("trk") || x.Is("Activity")) {
 			s.BeginTrack()
 			unnamed = true
 		} else if unnamed && (pt.open || isLeaf && x.End && x.Is("name")) {
