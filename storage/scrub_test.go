@@ -114,6 +114,9 @@ func TestAScrubLeavesNoByteOfWhatWasDeleted(t *testing.T) {
 }
 
 func TestAScrubThatALongReadHoldsUpIsRetriedQuietly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
 	testbed.NeedSQLite(t)
 	o := storagetest.Options(t)
 	db := storagetest.Reopen(t, o)
