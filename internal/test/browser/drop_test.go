@@ -57,7 +57,9 @@ func TestDropsOnAnyPageAddUpToOneImport(t *testing.T) {
 	gpx := testbed.WriteFile(t, t.TempDir(), "ride.gpx", gpxRide(noon.AddDate(0, 0, 1), 46, 7))
 
 	p := open(t, s.URL+"/history", noWebGL)
-	p.see("nav", "Import")
+	p.see("body", "No history yet")
+	// A drop is lost until the page listens for it, and has been drawn.
+	eval[bool](p, `import("/static/js/drop-to-import.js").then(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 0, true))))`)
 	p.drop(card)
 	p.see("#preview-points", "200")
 	p.drop(gpx, card)
